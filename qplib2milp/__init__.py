@@ -1,0 +1,1 @@
+"""Convert pooling and other bilinear instances to discretized MILPs with cuts."""

@@ -1,0 +1,4 @@
+from qplib2milp.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""The command line. Only this package prints."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from qplib2milp.model.errors import Error
+from qplib2milp.version import __version__
+
+# Each is the `command` of the module of that name, imported only when it is asked for.
+COMMANDS = (
+    "convert",
+    "inspect",
+    "solve",
+    "verify",
+    "batch",
+    "diff",
+    "export",
+    "generate",
+    "bench",
+    "solvers",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Error as error:
+            click.echo(str(error), err=True)
+            ctx.exit(2)
+        except MemoryError:
+            click.echo("too large: out of memory", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(130)
+        except BrokenPipeError:
+            # The reader has left. Keep the interpreter's last flush from failing as well.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(141)
+        except OSError as error:
+            click.echo(f"{error.filename or 'error'}: {error.strerror or error}", err=True)
+            ctx.exit(2)
+
+
+@click.group("qplib2milp", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="qplib2milp")
+def cli() -> None:
+    """Convert pooling and other bilinear instances to discretized MILPs with cuts.
+
+    Exit status: 0 done, 1 the answer is no, 2 bad input or usage.
+
+    \b
+    Example:
+      qplib2milp convert instances/haverly.json -o out/haverly.mps
+    """
+
+
+def main() -> None:
+    # We do no dense linear algebra, and starting OpenBLAS's threads delays every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="qplib2milp")

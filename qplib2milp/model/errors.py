@@ -1,0 +1,74 @@
+"""The errors that users see. Anything else that escapes is a bug of ours."""
+
+import importlib
+from types import ModuleType
+from typing import Literal
+
+Reason = Literal["malformed", "not quadratic", "no bound", "no model", "too large", "unsupported"]
+
+
+class Error(Exception):
+    """Base class of every error that is reported without a traceback."""
+
+
+class InputError(Error):
+    """An input that is malformed, or that cannot be converted.
+
+    Prints as ``file:line:column: cause``, then the line with a caret where it is known.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        excerpt: str | None = None,
+        reason: Reason = "malformed",
+    ) -> None:
+        super().__init__(cause, file, line, column, excerpt, reason)
+        self.cause = cause
+        self.file = file
+        self.line = line
+        self.column = column
+        self.excerpt = excerpt
+        self.reason = reason
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
+        message = _printable(f"{place}: {self.cause}" if place else self.cause)
+        if not self.excerpt:
+            return message
+        start = max(0, (self.column or 1) - 60)
+        message += "\n" + _printable(self.excerpt[start : start + 100].replace("\t", " "))
+        if self.column:
+            message += "\n" + " " * (self.column - 1 - start) + "^"
+        return message
+
+
+class UsageError(Error):
+    """Options that are invalid or contradict one another, or a missing optional package."""
+
+
+class OutputError(Error):
+    """An output that could not be written. Whatever had its name before is untouched."""
+
+
+class SolverError(Error):
+    """A solver that is missing, crashed, hit a licence limit or refused the file."""
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise UsageError(
+            f'this needs {package}: pip install {package} (or ".[{extra}]" in a clone)'
+        ) from None
+
+
+def _printable(text: str) -> str:
+    """Keep a file's control characters away from the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

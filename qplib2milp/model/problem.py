@@ -1,0 +1,148 @@
+"""The nonlinear problem: a mixed-integer quadratically constrained program in sparse arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from qplib2milp.model.errors import InputError, Reason
+from qplib2milp.model.network import Network
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Quadratic, totals
+
+Sense = Literal["min", "max"]
+
+OBJECTIVE = -1
+"""The row of the objective's entries in ``Problem.quadratic``."""
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a problem came from. Lines count from 1, and 0 is unknown."""
+
+    file: str | None = None
+    format: str | None = None
+    variable_lines: Ints | None = None
+    row_lines: Ints | None = None
+    included: tuple[str, ...] = ()  # the other files that were read
+    notes: tuple[str, ...] = ()  # warnings and choices that the user should see
+
+    def variable_error(self, index: int, cause: str, reason: Reason = "malformed") -> InputError:
+        return self._error(self.variable_lines, index, cause, reason)
+
+    def row_error(self, index: int, cause: str, reason: Reason = "malformed") -> InputError:
+        return self._error(self.row_lines, index, cause, reason)
+
+    def _error(self, lines: Ints | None, index: int, cause: str, reason: Reason) -> InputError:
+        line = int(lines[index]) if lines is not None and 0 <= index < len(lines) else 0
+        return InputError(cause, self.file, line or None, reason=reason)
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkMap:
+    """A network, and where its flows are among a problem's variables.
+
+    ``flows`` has one row for each pair of arc and stream, numbered ``arc * streams + stream``:
+    the flow of that stream along that arc.
+    """
+
+    network: Network
+    flows: Linear
+
+    def arc_flows(self, x: Floats) -> Floats:
+        """The flow of each stream (columns) along each arc (rows) at the point x."""
+        shape = (len(self.network.arcs), len(self.network.streams))
+        return self.flows.times(x, shape[0] * shape[1]).reshape(shape)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Problem:
+    """Optimise ``cost·x + constant`` plus the objective's quadratic entries, subject to
+
+        lhs <= linear·x + quadratic(x) <= rhs        lower <= x <= upper
+
+    Public: ``name``, ``sense``, ``variables`` and ``rows``. The other attributes may change.
+    Readers return ``Problem(...).checked()``.
+    """
+
+    name: str
+    sense: Sense
+    variables: Sequence[str]
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    cost: Floats
+    constant: float
+    rows: Sequence[str]
+    lhs: Floats
+    rhs: Floats
+    linear: Linear
+    quadratic: Quadratic
+    objective_variable: str | None = None  # the variable that was folded into the objective
+    origin: Origin = field(default_factory=Origin)
+    network: NetworkMap | None = None
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.variables)} variables, {len(self.rows)} rows>"
+
+    def checked(self) -> "Problem":
+        """Merge repeated terms, round integer bounds inward, and refuse what has no meaning."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            problem = replace(
+                self,
+                lower=np.where(self.integer, np.ceil(self.lower - 1e-9), self.lower) + 0.0,
+                upper=np.where(self.integer, np.floor(self.upper + 1e-9), self.upper) + 0.0,
+                linear=self.linear.merged(),
+                quadratic=self.quadratic.merged(),
+            )
+        problem._check_names()
+        problem._check_numbers()
+        return problem
+
+    def _check_names(self) -> None:
+        origin = self.origin
+        for names, error in (
+            (self.variables, origin.variable_error),
+            (self.rows, origin.row_error),
+        ):
+            if len(set(names)) < len(names):
+                first: dict[str, int] = {}
+                again = next(i for i, name in enumerate(names) if first.setdefault(name, i) != i)
+                raise error(again, f"the name {names[again]} is used twice")
+
+    def _check_numbers(self) -> None:
+        origin = self.origin
+        for terms in (self.linear, self.quadratic):
+            for row in terms.row[~np.isfinite(terms.value)][:1]:
+                where = "the objective" if row == OBJECTIVE else f"row {self.rows[row]}"
+                raise origin.row_error(row, f"a coefficient in {where} is not a finite number")
+        for column in np.flatnonzero(~np.isfinite(self.cost))[:1]:
+            cause = f"the objective coefficient of {self.variables[column]} is not a finite number"
+            raise origin.variable_error(column, cause)
+        if not np.isfinite(self.constant):
+            raise InputError("the objective's constant is not a finite number", origin.file)
+        for names, low, high, what, error in (
+            (self.variables, self.lower, self.upper, "bounds", origin.variable_error),
+            (self.rows, self.lhs, self.rhs, "sides", origin.row_error),
+        ):
+            for i in np.flatnonzero(~(low <= high) | (low == np.inf) | (high == -np.inf))[:1]:
+                cause = f"the {what} of {names[i]} are crossed: lower {low[i]:g}, upper {high[i]:g}"
+                if np.isnan(low[i]) or np.isnan(high[i]):
+                    cause = f"one of the {what} of {names[i]} is not a number"
+                raise error(i, cause)
+
+    def objective(self, x: Floats) -> float:
+        q = self.quadratic.take(self.quadratic.row == OBJECTIVE)
+        products = q.value * x[q.left] * x[q.right]
+        return float(self.constant + (self.cost * x).sum() + products.sum())
+
+    def activities(self, x: Floats) -> tuple[Floats, Floats]:
+        """Each row's value at x, and the size of its largest term."""
+        q = self.quadratic.take(self.quadratic.row != OBJECTIVE)
+        row = np.concatenate([self.linear.row, q.row])
+        term = np.concatenate(
+            [self.linear.value * x[self.linear.column], q.value * x[q.left] * x[q.right]]
+        )
+        largest = np.zeros(len(self.rows))
+        np.maximum.at(largest, row, np.abs(term))
+        return totals(row, term, len(self.rows)), largest
