@@ -1,0 +1,41 @@
+"""Writes models to files: the MILP as LP or MPS, and the nonlinear problem or network itself."""
+
+import os
+from collections.abc import Sequence
+
+from qplib2milp.model.errors import UsageError
+from qplib2milp.model.files import PathLike
+from qplib2milp.model.milp import Milp
+
+WRITERS = ("template", "pyomo")
+MILP_FORMATS = ("mps", "lp")
+
+
+def check_suffix(path: PathLike, formats: Sequence[str] = MILP_FORMATS) -> str:
+    """The format that an output's name asks for, which must be one of ``formats``."""
+    name = os.fspath(path)
+    suffix = os.path.splitext(name.lower().removesuffix(".gz"))[1][1:]
+    if suffix not in formats:
+        choices = " or ".join(f".{known}" for known in formats)
+        raise UsageError(f"{name}: the output's name must end in {choices}, with or without .gz")
+    return suffix
+
+
+def write_milp(
+    milp: Milp, path: PathLike, *, writer: str = "template", keep_sense: bool = False
+) -> None:
+    """Write an LP or MPS file, whole or not at all. MPS minimises unless ``keep_sense``."""
+    from qplib2milp.writers.layout import write_chunks
+    from qplib2milp.writers.milp_text import lp_text, minimised, mps_text
+
+    file_format = check_suffix(path)
+    if writer not in WRITERS:
+        raise UsageError(f"there is no writer {writer!r}: choose {' or '.join(WRITERS)}")
+    if file_format == "mps" and not keep_sense:
+        milp = minimised(milp)
+    if writer == "pyomo":
+        from qplib2milp.writers.pyomo_text import pyomo_text
+
+        write_chunks(path, pyomo_text(milp, file_format))
+    else:
+        write_chunks(path, mps_text(milp) if file_format == "mps" else lp_text(milp))
