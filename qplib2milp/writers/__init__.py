@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 from qplib2milp.model.errors import UsageError
 from qplib2milp.model.files import PathLike
@@ -9,6 +10,7 @@ from qplib2milp.model.milp import Milp
 
 WRITERS = ("template", "pyomo")
 MILP_FORMATS = ("mps", "lp")
+NEGATED = "The objective is negated: the instance maximises, and this file minimises."
 
 
 def check_suffix(path: PathLike, formats: Sequence[str] = MILP_FORMATS) -> str:
@@ -21,12 +23,19 @@ def check_suffix(path: PathLike, formats: Sequence[str] = MILP_FORMATS) -> str:
     return suffix
 
 
+def minimised(milp: Milp) -> Milp:
+    """The same model as a minimisation, with a header that says so if it was negated."""
+    if milp.sense == "min":
+        return milp
+    return replace(milp, sense="min", cost=-milp.cost, header=(*milp.header, NEGATED))
+
+
 def write_milp(
     milp: Milp, path: PathLike, *, writer: str = "template", keep_sense: bool = False
 ) -> None:
     """Write an LP or MPS file, whole or not at all. MPS minimises unless ``keep_sense``."""
     from qplib2milp.writers.layout import write_chunks
-    from qplib2milp.writers.milp_text import lp_text, minimised, mps_text
+    from qplib2milp.writers.milp_text import lp_text, mps_text
 
     file_format = check_suffix(path)
     if writer not in WRITERS:

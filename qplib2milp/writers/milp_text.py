@@ -4,7 +4,6 @@ The templates give the layout; the long sections come from here, in slices.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,19 +14,11 @@ from qplib2milp.writers import bulk
 from qplib2milp.writers.bulk import Strings
 from qplib2milp.writers.layout import comment_lines, render
 
-NEGATED = "The objective is negated: the instance maximises, and this file minimises."
-
 _INTORG = " MARKER 'MARKER' 'INTORG'\n"
 _INTEND = " MARKER 'MARKER' 'INTEND'\n"
 _WRAP = 88
 """An LP line takes the terms that start within this width. With the longest term and right side
 it stays under 255 characters."""
-
-
-def minimised(milp: Milp) -> Milp:
-    if milp.sense == "min":
-        return milp
-    return replace(milp, sense="min", cost=-milp.cost, header=(*milp.header, NEGATED))
 
 
 def model_name(milp: Milp) -> str:

@@ -1,0 +1,25 @@
+"""Runs MILP solvers, and reads and writes the files that hold their points."""
+
+from qplib2milp.solvers.files.points import POINT_FORMATS, write_point
+from qplib2milp.solvers.files.read import read_solution
+from qplib2milp.solvers.files.starts import start_suffix, write_start
+from qplib2milp.solvers.files.values import SolutionFile
+from qplib2milp.solvers.launch import run_solver
+from qplib2milp.solvers.programs import SOLVERS, check_solver, installed
+from qplib2milp.solvers.settings import Outcome, SolverSettings, Status
+
+__all__ = [
+    "POINT_FORMATS",
+    "SOLVERS",
+    "Outcome",
+    "SolutionFile",
+    "SolverSettings",
+    "Status",
+    "check_solver",
+    "installed",
+    "read_solution",
+    "run_solver",
+    "start_suffix",
+    "write_point",
+    "write_start",
+]

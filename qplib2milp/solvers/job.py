@@ -1,0 +1,92 @@
+"""One run of a solver: its folder and files, and what it reported."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from qplib2milp.model.limits import Limits
+from qplib2milp.model.milp import Milp
+from qplib2milp.solvers.files.read import read_solution
+from qplib2milp.solvers.settings import SolverSettings, Status
+
+# Solvers run in the job's folder and see only these names, so no path ever needs quoting.
+LOG = "solver.log"
+OPTIONS = "solver.options"
+SOLUTION = "solver.sol"
+START = "solver.start"
+SCRATCH = "solver.tmp"
+"""A subfolder for what is of no use after the run."""
+
+
+@dataclass(frozen=True)
+class Job:
+    milp: Milp  # always a minimisation: solvers differ in the signs that they log for a maximum
+    settings: SolverSettings
+    folder: Path
+    start: str | None  # the name of a file with a starting point
+
+    @property
+    def model(self) -> str:
+        return f"solver.{self.settings.file_format}"
+
+    @property
+    def integers(self) -> bool:
+        return bool(self.milp.integer.any())
+
+    def parameters(self, **names: str) -> dict[str, str]:
+        """The settings under the solver's ``names`` for them, then the user's raw options."""
+        given = {name: getattr(self.settings, setting) for setting, name in names.items()}
+        chosen = {name: str(value) for name, value in given.items() if value is not None}
+        return chosen | {name: str(value) for name, value in self.settings.options.items()}
+
+    def write(self, name: str, lines: list[str]) -> None:
+        (self.folder / name).write_text("".join(line + "\n" for line in lines), encoding="utf-8")
+
+    def head(self, name: str = SOLUTION) -> str:
+        """The first lines of a file that the solver wrote."""
+        with open(self.folder / name, encoding="utf-8", errors="replace") as file:
+            return file.read(2000)
+
+    def point(self, name: str = SOLUTION) -> dict[str, float]:
+        columns = self.milp.columns.astype(str).tolist()
+        return read_solution(self.folder / name, Limits(), columns).values
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    status: Status
+    values: Mapping[str, float] | None = None  # zeros may be left out
+    bound: float | None = None
+    nodes: float | None = None
+    seconds: float | None = None
+
+
+class Failure(Exception):
+    """The solver failed, for the reason that it gave."""
+
+
+def last(pattern: str, log: str) -> str | None:
+    """The group of the last match."""
+    found: list[str] = re.findall(pattern, log, re.MULTILINE)
+    return found[-1] if found else None
+
+
+def last_number(pattern: str, log: str) -> float | None:
+    try:
+        return float(last(pattern, log) or "")
+    except ValueError:
+        return None
+
+
+def lower_bound(pattern: str, log: str, digits: int) -> float | None:
+    """A bound that the log rounds to ``digits`` significant digits, moved to the safe side."""
+    value = last_number(pattern, log)
+    return None if value is None else value - abs(value) * 5 * 10.0**-digits
+
+
+def fail_on(pattern: str, log: str) -> None:
+    """Report the first line that holds the pattern."""
+    if match := re.search(pattern, log, re.MULTILINE):
+        start = log.rfind("\n", 0, match.start()) + 1
+        raise Failure(log[start : start + 300].partition("\n")[0].strip())
