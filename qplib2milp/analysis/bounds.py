@@ -1,0 +1,102 @@
+"""The best column bounds that can be proved, and what to do where a factor has none."""
+
+from decimal import ROUND_CEILING, Context
+from functools import cached_property
+
+import numpy as np
+
+from qplib2milp.analysis.propagate import propagate
+from qplib2milp.model import highs
+from qplib2milp.model.sparse import Floats, Ints, Linear, ints
+from qplib2milp.model.structure import Rows, Structure
+
+_MOST_LPS = 400
+
+
+class Bounds:
+    """``lower`` and ``upper`` are the file's, with signs of products and what was assumed."""
+
+    def __init__(self, structure: Structure, identities: Linear, assume: float | None) -> None:
+        """``identities`` are further rows, each equal to 0, that hold at every feasible point."""
+        self._structure, self._identities, self._assume = structure, identities, assume
+        columns = structure.columns
+        self.lower, self.upper = columns.lower.copy(), columns.upper.copy()
+        w, x, y = structure.products
+        np.maximum.at(self.lower, w[(self.lower[x] >= 0) & (self.lower[y] >= 0)], 0)
+        self.assumed = ints([])
+
+    @cached_property
+    def _rows(self) -> Rows:
+        rows, (row, column, value) = self._structure.rows, self._identities
+        more = (0, int(row.max(initial=-1)) + 1)
+        matrix = Linear.join([rows.matrix, Linear(row + len(rows.lhs), column, value).merged()])
+        return Rows(np.pad(rows.lhs, more), np.pad(rows.rhs, more), matrix, rows.sums)
+
+    @cached_property
+    def implied(self) -> tuple[Floats, Floats]:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for column, (low, high) in self._structure.quality_ranges.items():
+            lower[column], upper[column] = low, high
+        return self._propagate(lower, upper)
+
+    def _propagate(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        structure = self._structure
+        return propagate(self._rows, structure.products, structure.columns.integer, lower, upper)
+
+    def _unbounded(self, columns: Ints) -> Ints:
+        lower, upper = self.implied
+        return columns[np.isinf(upper[columns] - lower[columns])]
+
+    def require(self, columns: Ints) -> None:
+        """Make ``implied`` finite on these columns, by LPs or else by assumption, or refuse."""
+        if len(missing := self._unbounded(columns)):
+            self._by_lp(missing)
+        if not len(missing := self._unbounded(missing)):
+            return
+        lower, upper = self.implied
+        problem = self._structure.problem
+        if self._assume is None:
+            names = [*problem.variables, *self._structure.columns.names[len(problem.variables) :]]
+            first = int(missing[0])
+            side = "upper" if np.isinf(upper[first]) else "lower"
+            others = ", ".join(names[c] for c in missing[1:4]) + ", ..." * (len(missing) > 4)
+            cause = f"no bound: {names[first]} is a factor of a product, but no {side} bound on it "
+            cause += "could be proved" + (f" (nor for {others})" if others else "")
+            cause += "; state one in the file, or give --assume-bound B"
+            raise problem.origin.variable_error(first, cause, "no bound")
+        for column in missing.tolist():
+            whole = self._structure.columns.integer[column]
+            bound = np.floor(self._assume) if whole else self._assume
+            if np.isinf(lower[column]):
+                lower[column] = self.lower[column] = -bound
+            if np.isinf(upper[column]):
+                upper[column] = self.upper[column] = bound
+            if lower[column] > upper[column]:
+                name = self._structure.columns.names[column]
+                cause = f"no bound: {name} cannot lie within ±{bound:g}; raise --assume-bound"
+                raise problem.origin.variable_error(column, cause, "no bound")
+        self.assumed = np.union1d(self.assumed, missing)
+        self.implied = self._propagate(lower, upper)
+
+    def _by_lp(self, columns: Ints) -> None:
+        """Several rows together can bound what no single row does."""
+        lower, upper = self.implied
+        rows = self._rows
+        lp = highs.load(np.zeros(len(lower)), (lower, upper), (rows.lhs, rows.rhs), rows.matrix)
+        tasks = [(c, s) for c in columns.tolist() for s in (-1, 1)]
+        tasks = [(c, s) for c, s in tasks if np.isinf(upper[c] if s > 0 else lower[c])]
+        for column, sign in tasks[:_MOST_LPS]:
+            lp.changeColCost(column, -sign)
+            lp.run()
+            if highs.status(lp) == "Optimal":
+                (upper if sign > 0 else lower)[column] = sign * _round_up(-lp.getObjectiveValue())
+            elif self._assume is None:
+                break
+            lp.changeColCost(column, 0)
+        self.implied = self._propagate(np.minimum(lower, upper), upper)
+
+
+def _round_up(value: float) -> float:
+    """To six digits, so that the last bits of an LP's result do not reach the output."""
+    nearly = Context(prec=10).create_decimal(round(value, 12))
+    return float(Context(prec=6, rounding=ROUND_CEILING).plus(nearly))

@@ -1,0 +1,107 @@
+"""Pools whose file has fractions that sum to one: proportions, split fractions, or both.
+
+The two kinds are mirror images, and only the specifications tell them apart: such a row weighs the
+streams of one outlet unequally, where supply, demand and capacity rows weigh all alike.
+"""
+
+import numpy as np
+
+from qplib2milp.analysis.blocks import Block
+from qplib2milp.analysis.columns import ColumnTable
+from qplib2milp.analysis.contents import allowed_contents, describe_contents
+from qplib2milp.analysis.row_index import RowIndex
+from qplib2milp.model.problem import Problem
+from qplib2milp.model.selection import NONE
+from qplib2milp.model.sparse import Ints, run_starts
+from qplib2milp.model.structure import Contents, Pool, PoolKind, Side
+
+
+def fraction_pools(
+    blocks: list[Block], index: RowIndex, table: ColumnTable, problem: Problem
+) -> list[Pool]:
+    columns = table.columns()
+    when_empty = {block: allowed_contents(block, index, columns) for block in blocks}
+    pairs = _pair_twins([block for block in blocks if when_empty[block] is not None])
+    votes = [1 if problem.network else _vote_for_splits(block, index) for block, _ in pairs]
+    overall = sum(vote for vote, (_, twin) in zip(votes, pairs, strict=True) if twin is None)
+
+    def stated(block: Block) -> tuple[Side, Contents]:
+        cells, empty = block.completed(table, 0), when_empty[block]
+        assert empty is not None
+        bounds = columns.lower[block.contents], columns.upper[block.contents]
+        weights = np.ones(len(block.contents))
+        contents = describe_contents(block, index, bounds, empty, cells.T, None, weights)
+        return Side(block.contents, block.flows, cells, stated=True), contents
+
+    pools = []
+    for (block, twin), vote in zip(pairs, votes, strict=True):
+        splits = (vote or overall) > 0
+        side, contents = stated(block)
+        kind: PoolKind = "splits" if splits else "proportions"
+        members, all_contents = [block], [contents]
+        if twin is None:
+            fraction, partner = ("q", "Y") if splits else ("R", "F")
+            mirror = Side(
+                table.add("pool", fraction, table.stems_of(side.partners), 0, 1),
+                table.add("pool", partner, table.stems_of(side.fractions), 0, np.inf),
+                side.cells.T,
+                stated=False,
+            )
+        else:
+            mirror, contents = stated(twin)
+            kind, members, all_contents = "both", [block, twin], [*all_contents, contents]
+        sides = {"sb": side, "pq": mirror} if splits else {"sb": mirror, "pq": side}
+        products = np.concatenate([member.products for member in members])
+        rows = tuple(member.simplex for member in members if member.simplex is not None)
+        pools.append(Pool(kind, sides, tuple(all_contents), products, rows))
+    return pools
+
+
+def _pair_twins(blocks: list[Block]) -> list[tuple[Block, Block | None]]:
+    """Pair each block with its transpose, reordered to match, where the file states that too."""
+    pairs: list[tuple[Block, Block | None]] = []
+    seen: dict[bytes, int] = {}
+    for block in blocks:
+        at = seen.setdefault(np.sort(block.cells, axis=None).tobytes(), len(pairs))
+        if at < len(pairs) and pairs[at][1] is None and (block.cells != NONE).all():
+            first = pairs[at][0]
+            a, k = _matching(block.cells, first.cells.T), _matching(block.cells.T, first.cells)
+            if a is not None and k is not None:
+                cells = block.cells[np.ix_(a, k)]
+                if np.array_equal(cells, first.cells.T):
+                    contents, flows = block.contents[a], block.flows[k]
+                    twin = Block(contents, flows, cells, block.products, block.rows, block.simplex)
+                    pairs[at] = (first, twin)
+                    continue
+        pairs.append((block, None))
+    return pairs
+
+
+def _matching(lines: Ints, wanted: Ints) -> Ints | None:
+    """The order of ``lines`` that would give the lines of ``wanted``, judged by least column."""
+    if lines.shape != wanted.shape:
+        return None
+    order: Ints = np.argsort(lines.min(axis=1))[np.argsort(np.argsort(wanted.min(axis=1)))]
+    return order
+
+
+def _vote_for_splits(block: Block, index: RowIndex) -> int:
+    """Rows that weigh one fraction's products unequally, less those that do so for one flow's."""
+    a, k = np.nonzero(block.cells != NONE)
+    entries = index.of_columns(block.cells[a, k]).merged()
+    first = run_starts(entries.row)
+    if not len(first):
+        return 0
+
+    def varies(values: np.ndarray) -> np.ndarray:
+        low, high = np.minimum.reduceat(values, first), np.maximum.reduceat(values, first)
+        return np.asarray(high - low > 1e-12 * abs(high))
+
+    count = np.diff(first, append=len(entries.row))
+    across_fractions, across_flows = varies(a[entries.column]), varies(k[entries.column])
+    unequal = varies(entries.value)
+    splits = across_flows & ~across_fractions & (unequal | (count < len(block.flows)))
+    proportions = across_fractions & ~across_flows & (unequal | (count < len(block.contents)))
+    # Some equal weights and some missing is weak evidence: a pipe that a few arcs share does too.
+    weight = np.where(unequal, 1000, 1)
+    return int(weight[splits].sum() - weight[proportions].sum())

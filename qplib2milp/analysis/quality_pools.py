@@ -1,0 +1,121 @@
+"""Pools whose file has qualities times outflows (the p formulation).
+
+Where the streams can be recovered, the pool gets a cell H_ik for each stream and outlet, and is
+then like any other, with c_a·Y_k = Σ_i π_ia H_ik. Otherwise it is transposed on its masses:
+Y_k = T·R_k and c_a·Y_k = M_a·R_k.
+"""
+
+import numpy as np
+
+from qplib2milp.analysis.blocks import Block
+from qplib2milp.analysis.columns import ColumnTable
+from qplib2milp.analysis.contents import allowed_contents, describe_contents
+from qplib2milp.analysis.equal_sums import EqualSums
+from qplib2milp.analysis.mixing import Mixing, find_mixing, quality_ranges
+from qplib2milp.analysis.propagate import propagate
+from qplib2milp.analysis.row_index import RowIndex
+from qplib2milp.model.sparse import Floats, Linear, floats, ints
+from qplib2milp.model.structure import Pool, Products, Side
+
+
+def quality_pools(
+    blocks: list[Block],
+    index: RowIndex,
+    table: ColumnTable,
+    products: Products,
+    equal_sums: EqualSums,
+) -> tuple[list[Pool], dict[int, tuple[float, float]]]:
+    """The pools, and bounds that lose nothing for the qualities that have none."""
+    if not blocks:
+        return [], {}
+    columns = table.columns()
+    result, left, right = (array.tolist() for array in products)
+    factors = dict(zip(result, zip(left, right, strict=True), strict=True))
+    mixings = {block: find_mixing(block, index, equal_sums, factors) for block in blocks}
+    means = {
+        c: mean
+        for block, mixing in mixings.items()
+        if mixing
+        for c, mean in zip(block.contents.tolist(), mixing.means, strict=True)
+    }
+    ranges = quality_ranges(means, columns, index)
+    lower, upper = columns.lower.copy(), columns.upper.copy()
+    for c, (low, high) in ranges.items():
+        lower[c], upper[c] = max(lower[c], low), min(upper[c], high)
+    contents = np.concatenate([block.contents for block in blocks])
+    if np.isinf(upper - lower)[contents].any():
+        implied = propagate(index.rows, products, columns.integer, columns.lower, columns.upper)
+        lower, upper = np.where(np.isinf([lower, upper]), implied, [lower, upper])
+
+    pools, safe = [], {}
+    for block, mixing in mixings.items():
+        when_empty = allowed_contents(block, index, columns)
+        if when_empty is None:
+            continue
+        stated = columns.lower[block.contents], columns.upper[block.contents]
+        derived = lower[block.contents], upper[block.contents]
+        if mixing and not any(mean.upstream for mean in mixing.means):
+            pools.append(_with_streams(block, mixing, index, table, stated, when_empty))
+        elif np.isfinite(derived).all():
+            pools.append(_on_masses(block, mixing, index, table, derived, when_empty))
+        if not len(block.rows):  # else an empty pool may need a quality outside the range
+            for c in ranges.keys() & block.contents.tolist():
+                low, high = np.clip(ranges[c], columns.lower[c], columns.upper[c]).tolist()
+                safe[c] = (low, high)
+    return pools, safe
+
+
+def _with_streams(
+    block: Block,
+    mixing: Mixing,
+    index: RowIndex,
+    table: ColumnTable,
+    bounds: tuple[Floats, Floats],
+    when_empty: Floats,
+) -> Pool:
+    inflows, outflows = ints(sorted(mixing.inflows.flows)), block.flows
+    if mixing.inflows.slack:
+        inflows = np.r_[inflows, table.add("pool", "F", table.stems_of(outflows[:1]), 0, np.inf)]
+    i, k = (grid.ravel() for grid in np.meshgrid(inflows, outflows, indexing="ij"))
+    cells = table.add("pool", "H", table.pairs(i, k), 0, np.inf).reshape(len(inflows), -1)
+    splits = table.add("pool", "R", table.stems_of(outflows), 0, 1)
+    proportions = table.add("pool", "q", table.stems_of(inflows), 0, 1)
+    quality = floats([mean.constants for mean in mixing.means])
+    weights = np.ones(len(inflows))
+    return Pool(
+        "streams",
+        {
+            "sb": Side(splits, inflows, cells.T, stated=False),
+            "pq": Side(proportions, outflows, cells, stated=False),
+        },
+        (describe_contents(block, index, bounds, when_empty, cells.T, quality, weights),),
+        block.products,
+        mixing.inflows.rows,
+        implied_rows=tuple(mean.row for mean in mixing.means),
+        masses=Linear.of(block.cells[:, None, :], cells[None], quality[:, :, None]),
+    )
+
+
+def _on_masses(
+    block: Block,
+    mixing: Mixing | None,
+    index: RowIndex,
+    table: ColumnTable,
+    bounds: tuple[Floats, Floats],
+    when_empty: Floats,
+) -> Pool:
+    cells = np.vstack([block.flows, block.completed(table, -np.inf)]).T
+    splits = table.add("pool", "R", table.stems_of(block.flows), 0, 1)
+    total = table.add("pool", "T", table.stems_of(block.contents[:1]), 0, np.inf)
+    masses = table.add("pool", "M", table.stems_of(block.contents), -np.inf, np.inf)
+    side = Side(splits, np.r_[total, masses], cells, False, np.column_stack(bounds))
+    unit = np.eye(1 + len(masses))
+    inflows = mixing.inflows if mixing and not mixing.inflows.slack else None
+    return Pool(
+        "qualities",
+        {"sb": side},
+        (describe_contents(block, index, bounds, when_empty, cells, unit[1:], unit[0]),),
+        block.products,
+        inflows.rows if inflows else (),
+        inflows=ints(sorted(inflows.flows)) if inflows else None,
+    )

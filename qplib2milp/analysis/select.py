@@ -1,0 +1,140 @@
+"""Structure → Selection: decides what goes on the grid, and bounds its products."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from qplib2milp.analysis.analyze import analyze
+from qplib2milp.analysis.bounds import Bounds
+from qplib2milp.analysis.pool_bounds import pool_products
+from qplib2milp.model.errors import UsageError
+from qplib2milp.model.selection import Bilinear, Factors, Links, Selection, Sums
+from qplib2milp.model.sparse import Bools, Ints, Linear, floats, ints
+from qplib2milp.model.structure import Pool, Structure
+
+
+def select(
+    structure: Structure,
+    formulation: str,
+    *,
+    discretize: Sequence[tuple[str, int]] = (),
+    assume_bound: float | None = None,
+    implied: bool = False,
+) -> Selection:
+    """``formulation`` is sb, pq, auto, or ``stated`` for the fractions that the file has.
+
+    ``discretize`` pairs globs with bits, or with 0. ``implied`` allows bounds that take more than
+    one row to prove.
+    """
+    chosen, bits = _named(structure, discretize)
+    if chosen[structure.regrouped].any():
+        structure = analyze(structure.problem, keep_factors=True)
+        chosen, bits = _named(structure, discretize)
+    sides = ((pool, _side(structure, pool, formulation, chosen)) for pool in structure.pools)
+    pools = [(pool, side) for pool, side in sides if side]
+    loose = np.ones(len(structure.products.result), dtype=bool)
+    for pool, _ in pools:
+        loose[pool.products] = False
+        chosen[np.r_[structure.products.take(pool.products)[1:]]] = False
+    products = structure.products.take(loose)
+
+    identities = Linear.of([], [], [])
+    if loose.any():
+        from qplib2milp.analysis.loose_products import loose_products, simplex_identities
+
+        defined, entries = simplex_identities(structure, products)
+        identities = Linear.join([entries, Linear.of(np.arange(len(defined)), defined, -1.0)])
+    bounds = Bounds(structure, _with_flow_sums(identities, structure), assume_bound)
+    parts = pool_products(structure, [(p, p.sides[side]) for p, side in pools], bounds, implied)
+    for part in parts:
+        part.factors.bits[:] = bits[part.factors.column]
+    if loose.any():
+        parts.append(loose_products(structure, products, (defined, entries), chosen, bits, bounds))
+    bilinear = Bilinear.join([_NOTHING, *parts])
+
+    factors = bilinear.factors
+    lower, upper = bounds.lower.copy(), bounds.upper.copy()
+    np.maximum.at(lower, factors.column, factors.low)
+    np.minimum.at(upper, factors.column, factors.high)
+    # Where that would cross bounds the problem is infeasible, which its rows still show.
+    crossed = lower > upper
+    lower[crossed], upper[crossed] = (b[crossed] for b in (structure.columns.lower, bounds.upper))
+    at = np.flatnonzero(loose)
+    return Selection(
+        structure, tuple(pools), bilinear, at, identities.merged(), lower, upper, bounds.assumed
+    )
+
+
+_I, _F = ints([]), floats([])
+_NOTHING = Bilinear(
+    Factors(_I, _F, _F, _I > 0, _I, _I),
+    Links(_I, _I, _I, _F, _F, _I),
+    Sums(_I, _F, _F, _I, _I),
+    Linear(_I, _I, _F),
+)
+
+
+def _with_flow_sums(identities: Linear, structure: Structure) -> Linear:
+    """Add the rows: each partner of a pool is the sum of its cells."""
+    parts, count = [identities], int(identities.row.max(initial=-1)) + 1
+    for side in (side for pool in structure.pools for side in pool.sides.values()):
+        rows = count + np.arange(len(side.partners))
+        parts += [Linear.of(rows, side.cells, 1.0), Linear.of(rows, side.partners, -1.0)]
+        count += len(rows)
+    return Linear.join(parts)
+
+
+def _named(structure: Structure, discretize: Sequence[tuple[str, int]]) -> tuple[Bools, Ints]:
+    problem = structure.problem
+    chosen = np.zeros(len(structure.columns), dtype=bool)
+    bits = np.zeros(len(chosen), dtype=np.int64)
+    for glob, own in discretize:
+        factors = np.union1d(problem.quadratic.left, problem.quadratic.right).tolist()
+        names = {c: problem.variables[c] for c in factors}
+        # Brackets are part of Pyomo's names, and GAMS ignores letter case.
+        for pattern, fold in (
+            (glob.replace("[", "[[]"), str),
+            (glob, str),
+            (glob.lower(), str.lower),
+        ):
+            if found := [c for c, name in names.items() if fnmatchcase(fold(name), pattern)]:
+                break
+        else:
+            some = ", ".join(list(names.values())[:5]) or "none"
+            raise UsageError(f"--discretize {glob} matches no factor of a product (some: {some})")
+        chosen[found], bits[found] = True, own
+    return chosen, bits
+
+
+def _side(structure: Structure, pool: Pool, formulation: str, chosen: Bools) -> str | None:
+    """The side to put on the grid, or None where the user chose factors that break the pool up."""
+    _, left, right = structure.products.take(pool.products)
+    named = np.union1d(left[chosen[left]], right[chosen[right]])
+    if len(named):
+        fractions = np.concatenate([side.fractions for side in pool.sides.values()])
+        if not np.isin(named, fractions).all():
+            return None
+        hit = [name for name, side in pool.sides.items() if chosen[side.fractions].any()]
+        if len(hit) == 1:
+            return hit[0]
+    if formulation == "stated":
+        return "pq" if pool.kind == "proportions" else "sb"
+    if formulation == "auto":
+        return _automatic(pool)
+    if formulation in pool.sides:
+        return formulation
+    if len(pool.sides["sb"].fractions) == 1:
+        return "sb"
+    quality = int(pool.contents[0].columns[0])
+    cause = (
+        f"pq needs the streams of each pool, but those behind the quality "
+        f"{structure.problem.variables[quality]} could not be recovered; use --formulation sb"
+    )
+    raise structure.problem.origin.variable_error(quality, cause, "unsupported")
+
+
+def _automatic(pool: Pool) -> str:
+    """A pool with one inlet or one outlet needs no grid on that side."""
+    one_inlet = "pq" in pool.sides and len(pool.sides["pq"].fractions) == 1
+    return "pq" if one_inlet and len(pool.sides["sb"].fractions) > 1 else "sb"

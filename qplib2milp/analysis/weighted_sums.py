@@ -1,0 +1,75 @@
+"""The bounded products of factors outside pools.
+
+Any row over several partners of a factor, or over its products, suggests weights c. So does the
+plain sum of all its partners. Each suggestion is then bounded on both Σ c·x and Σ c·w.
+"""
+
+import numpy as np
+
+from qplib2milp.analysis.row_search import RowSearch
+from qplib2milp.model.selection import NONE, TOLERANCE, Factors, Links, Sums
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, run_starts, totals
+
+_MOST_PAIRS = 3_000_000  # of a link and a row, so that dense models take time in proportion
+_MOST_SUMS = 8  # that one link is in, on average, before sums without a useful υ are dropped
+
+
+def weighted_sums(factors: Factors, links: Links, search: RowSearch) -> tuple[Sums, Linear]:
+    moves = factors.low < factors.high
+    usable = np.flatnonzero((links.low >= 0) & moves[links.factor])
+    plain = Linear.of(links.factor[usable], usable, 1.0)
+    suggested = [plain] + [
+        _suggested(links.factor[usable], usable, columns[usable], search)
+        for columns in (links.result, links.partner)
+    ]
+    parts, count = [], 0
+    for part in suggested:
+        work = search.by_column.counts[np.r_[links.partner[part.column], links.result[part.column]]]
+        if part is plain or work.sum() <= _MOST_PAIRS:
+            keys, which = np.unique(part.row, return_inverse=True)
+            parts.append(Linear(which + count, part.column, part.value))
+            count += len(keys)
+    members = Linear.join(parts).merged()
+    members, count = _take(members, _distinct(members, count))
+
+    which, link, weight = members
+    factor = links.factor[link[run_starts(which)]]
+    gamma, gamma_row = search.tightest(Linear(which, links.partner[link], weight), count)
+    upsilon, upsilon_row = search.tightest(Linear(which, links.result[link], weight), count)
+    by_bounds = totals(which, weight * links.high[link], count)
+    helps = gamma < by_bounds * (1 - TOLERANCE)
+    gamma_row = np.where(gamma <= by_bounds * (1 + TOLERANCE), gamma_row, NONE)
+    gamma = np.minimum(gamma, by_bounds)
+    keep = upsilon < gamma * factors.high[factor] * (1 - TOLERANCE)
+    if helps[which].sum() <= _MOST_SUMS * len(links):
+        keep |= helps
+    sums = Sums(factor, gamma, upsilon, gamma_row, upsilon_row).take(keep)
+    return sums, _take(members, keep)[0]
+
+
+def _suggested(factor: Ints, link: Ints, column: Ints, search: RowSearch) -> Linear:
+    """For each factor and row: the links whose column is in the row, with its coefficients."""
+    if search.by_column.counts[column].sum() > _MOST_PAIRS:
+        return Linear.of([], [], [])
+    term, at = search.by_column.find(column)
+    key = factor[term] * len(search.room) + search.matrix.row[at]
+    return Linear(key, link[term], search.matrix.value[at])
+
+
+def _distinct(members: Linear, count: int) -> Bools:
+    """Scale each sum's largest weight to 1, in place, and mark the first of equal sums."""
+    first = run_starts(members.row)
+    keep = np.zeros(count, dtype=bool)
+    if count:
+        members.value[:] /= np.maximum.reduceat(members.value, first)[members.row]
+        rounded: Floats = np.round(members.value, 9)
+        # A collision of these hashes would only lose a cut.
+        mixed = (members.column.astype(np.uint64) + 1) * 0x9E3779B97F4A7C15
+        mixed = (mixed ^ (mixed >> 29) ^ rounded.view(np.uint64)) * 0xBF58476D1CE4E5B9
+        keep[np.unique(np.add.reduceat(mixed ^ (mixed >> 32), first), return_index=True)[1]] = True
+    return keep
+
+
+def _take(members: Linear, keep: Bools) -> tuple[Linear, int]:
+    row, link, weight = members.take(keep[members.row])
+    return Linear((np.cumsum(keep) - 1)[row], link, weight), int(keep.sum())

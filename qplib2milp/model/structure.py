@@ -1,0 +1,119 @@
+"""What analysis finds in a problem, whatever the options: lifted products and pools."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from qplib2milp.model.problem import Problem
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear
+
+
+class Products(NamedTuple):
+    """Column ``result[t]`` stands for ``x[left[t]] * x[right[t]]``."""
+
+    result: Ints
+    left: Ints
+    right: Ints
+
+    def take(self, which: Ints | Bools) -> "Products":
+        return Products(self.result[which], self.left[which], self.right[which])
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The problem's variables, then every column that lifting or a pool may add."""
+
+    names: Sequence[str]  # legal in a file
+    stems: Sequence[str]  # short and unique: the owner in the names of what belongs to the column
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    cost: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The problem's rows, linear in the lifted columns, then the rows that define added sums.
+
+    A row that only defined a product has no entries left and no finite side.
+    """
+
+    lhs: Floats
+    rhs: Floats
+    matrix: Linear
+    sums: Ints  # the column that each added row defines
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One way to write a pool: ``cells[f, p] = fractions[f] * partners[p]``, Σ fractions = 1.
+
+    The partners are flows, whose sum is the pool's throughput. Where ``quality_range`` is given,
+    only the first one is, and partner 1 + a is a quality mass: that flow times a value in
+    ``quality_range[a]``.
+    """
+
+    fractions: Ints
+    partners: Ints
+    cells: Ints
+    stated: bool  # whether the file has these fractions
+    quality_range: Floats | None = None
+
+    @property
+    def flows(self) -> Ints:
+        """The cells that add up to the throughput."""
+        return self.cells if self.quality_range is None else self.cells[:, :1]
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Variables of the file that are ratios of a pool's flows, and can be left out of the MILP.
+
+    With m the sum of the lines of ``cells``, they are ``values @ m / (weights @ m)``; ``values``
+    of None is the identity. Their bounds and their own ``rows`` hold when ``limits @ line <= 0``
+    for every line of ``cells``.
+    """
+
+    columns: Ints
+    rows: Ints
+    cells: Ints
+    values: Floats | None
+    weights: Floats
+    limits: Floats
+    when_empty: Floats  # allowed values, for a pool with no flow
+
+
+PoolKind = Literal["proportions", "splits", "both", "streams", "qualities"]
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """A block of products of rank one.
+
+    ``kind`` is what the file states: proportions, split fractions or both; or else qualities,
+    which are of kind ``streams`` where the streams behind them were recovered.
+    """
+
+    kind: PoolKind
+    sides: Mapping[str, Side]  # "sb" and, unless the kind is qualities, "pq"
+    contents: tuple[Contents, ...]
+    products: Ints  # its entries in Structure.products
+    balance_rows: tuple[int, ...]  # the rows that make its flows add up
+    implied_rows: tuple[int, ...] = ()  # the rows that its cells make redundant
+    masses: Linear | None = None  # for streams: each quality times outflow, in terms of cells
+    inflows: Ints | None = None  # for qualities: other columns that add up to the throughput
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    problem: Problem
+    columns: Columns
+    rows: Rows
+    products: Products
+    pools: tuple[Pool, ...]
+    simplices: Linear  # the rows Σ y = 1 over nonnegative columns
+    quality_ranges: Mapping[int, tuple[float, float]]  # bounds on qualities, as means of inflows
+    regrouped: Ints  # factors of the file that were replaced by a sum

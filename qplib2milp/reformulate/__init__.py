@@ -1,0 +1,6 @@
+"""Structure → Milp: puts factors on a grid, linearizes their products and adds cuts."""
+
+from qplib2milp.reformulate.recipe import PRESETS, check_options
+from qplib2milp.reformulate.reformulation import Reformulation, reformulate
+
+__all__ = ["PRESETS", "Reformulation", "check_options", "reformulate"]

@@ -1,0 +1,91 @@
+"""Sorts the factors into batches, and gives each batch its grid, encoding and cuts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qplib2milp.model.names import distinct
+from qplib2milp.model.selection import NONE, Bilinear, Selection
+from qplib2milp.model.sparse import Bools, Ints, Texts, floats, ints
+from qplib2milp.reformulate.builder import Builder, texts
+from qplib2milp.reformulate.cuts import CUTS
+from qplib2milp.reformulate.encodings import ENCODINGS, switch
+from qplib2milp.reformulate.encodings.digits import FAMILY
+from qplib2milp.reformulate.grid import Batch, Grid
+from qplib2milp.reformulate.one_outlet import add_shares
+from qplib2milp.reformulate.recipe import Recipe
+from qplib2milp.reformulate.relax import split_off_remainder
+
+_LEAN_CUTS = ("rounding", "p-bounds", "secant")
+_LARGEST_HULL = 33  # grid values; past this the hull's columns cost more than its bound gains
+
+
+def discretize(build: Builder, selection: Selection, recipe: Recipe) -> None:
+    bilinear = selection.bilinear
+    factors, links = bilinear.factors, bilinear.links
+    factor_names = build.stems[factors.column]
+    link_names = _numbered(build.stems[links.result], links.result)
+    sum_names = _numbered(factor_names[bilinear.sums.factor], bilinear.sums.factor)
+
+    fixed = (factors.low == factors.high)[links.factor]
+    rows = build.rows(FAMILY, "w", link_names, 0, 0, where=fixed)
+    build.add(rows, links.result)
+    build.add(rows, links.partner, -factors.low[links.factor])
+
+    for how, chosen, grid in _batches(bilinear, recipe):
+        names = factor_names[chosen], link_names[chosen[links.factor]]
+        its_sums = sum_names[chosen[bilinear.sums.factor]]
+        batch = Batch(bilinear.take(chosen), grid, *names, its_sums, recipe.lean)
+        if how == "shares":
+            add_shares(build, batch, recipe.shares or ())
+            continue
+        if recipe.relax and not factors.integer[chosen].any():
+            batch = split_off_remainder(build, batch)
+        encoded = (switch.encode if how == "switch" else ENCODINGS[how])(build, batch)
+        cuts = recipe.cuts
+        if cuts is None:
+            cuts = () if how.startswith("hull") else _LEAN_CUTS
+        if bilinear.nontrivial.any():
+            # A cut is worked out for every product, also those that then do not get it.
+            with np.errstate(divide="ignore", invalid="ignore"):
+                for family in cuts:
+                    CUTS[family](build, batch, encoded)
+
+
+def _numbered(names: Texts, keys: Ints) -> Texts:
+    """Distinct names, where equal ``keys`` have given equal ones."""
+    if np.bincount(keys).max(initial=0) <= 1:
+        return names
+    return texts(distinct(name.decode() for name in names))
+
+
+def _batches(bilinear: Bilinear, recipe: Recipe) -> Iterator[tuple[str, Bools, Grid]]:
+    factors = bilinear.factors
+    low, span = factors.low, factors.high - factors.low
+
+    def even(chosen: Bools, steps: Ints) -> Grid:
+        return Grid(low[chosen], span[chosen] / steps, steps)
+
+    integer = factors.integer & (span > 0)
+    is_switch = integer & (low == 0) & (span == 1)
+    if is_switch.any():
+        yield "switch", is_switch, even(is_switch, ints(span[is_switch]))
+    digits = np.where(integer & ~is_switch, np.frexp(span)[1], 0)
+    for count in sorted(set(digits.tolist()) - {0}):
+        yield "binary", digits == count, even(digits == count, ints(span[digits == count]))
+
+    rest = ~factors.integer & (span > 0)
+    if recipe.shares is not None and (in_pool := factors.pool != NONE).any():
+        yield "shares", in_pool, even(in_pool, ints(span[in_pool]))
+        rest &= ~in_pool
+    bits = np.where(factors.bits > 0, factors.bits, 0 if recipe.points else recipe.bits)
+    for count in sorted(set(bits[rest].tolist())):
+        chosen = rest & (bits == count)
+        each = np.ones(np.count_nonzero(chosen), dtype=np.int64)
+        if count:
+            grid = even(chosen, each * 2 ** (count - 1))
+        else:
+            points = floats(recipe.points or ())
+            grid = Grid(low[chosen], span[chosen], each * (len(points) - 1), points)
+        fine = grid.points is None and grid.size > _LARGEST_HULL
+        yield recipe.encoding or ("binary" if fine else "hull"), chosen, grid

@@ -1,0 +1,17 @@
+"""Encodings: each makes a batch of factors take grid values, and their products follow."""
+
+from collections.abc import Callable
+
+from qplib2milp.reformulate.builder import Builder
+from qplib2milp.reformulate.encodings import binary, hull, unary
+from qplib2milp.reformulate.encodings.digits import Encoded
+from qplib2milp.reformulate.grid import Batch
+
+Encoding = Callable[[Builder, Batch], Encoded]
+
+ENCODINGS: dict[str, Encoding] = {
+    "binary": binary.encode,
+    "unary": unary.encode,
+    "hull": hull.steps,
+    "hull-binary": hull.code,
+}

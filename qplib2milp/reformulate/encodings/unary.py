@@ -1,0 +1,24 @@
+"""Σ_m Z_m = 1,   y = Σ_m g_m Z_m   and   w = Σ_m g_m v_m,   with v_m = x·Z_m
+
+Needs: nothing; the grid may be uneven.
+Adds:  a binary for each factor and grid value, and a copy for each product and grid value.
+"""
+
+import numpy as np
+
+from qplib2milp.reformulate.builder import Builder
+from qplib2milp.reformulate.copies import new_copies, tie_copies
+from qplib2milp.reformulate.encodings.digits import FAMILY, Encoded, add_expansion
+from qplib2milp.reformulate.grid import Batch
+
+
+def encode(build: Builder, batch: Batch) -> Encoded:
+    grid = batch.grid
+    build.expect(5 * grid.size * len(batch.bilinear.links))
+    labels, levels = range(grid.size), np.arange(grid.size)
+    digits = build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
+    copies = new_copies(build, batch, FAMILY, "v", labels, digits)
+    build.add(build.rows(FAMILY, "one", batch.factor_names, 1, 1)[:, None], digits)
+    add_expansion(build, batch, grid.unit[:, None] * grid.point(levels), digits, copies)
+    summed = tie_copies(build, batch, FAMILY, labels, digits, copies)
+    return Encoded(labels, levels, digits, copies, summed)

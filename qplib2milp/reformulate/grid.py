@@ -1,0 +1,80 @@
+"""The values that a batch of factors may take, and the batch itself."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qplib2milp.model.selection import Bilinear
+from qplib2milp.model.sparse import Floats, Ints, Texts, floats, ints
+
+_SLACK = 1e-12  # a grid value this close above a limit counts as below it
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Factor f takes the values ``low[f] + unit[f] * point(t)`` for t = 0 … ``last[f]``.
+
+    ``point(t)`` is t itself, unless ``points`` lists them.
+    """
+
+    low: Floats
+    unit: Floats
+    last: Ints
+    points: Floats | None = None
+
+    def point(self, t: Ints) -> Floats:
+        return floats(t) if self.points is None else self.points[t]
+
+    def value(self, factor: Ints, t: Ints) -> Floats:
+        return self.low[factor] + self.unit[factor] * self.point(t)
+
+    def floor(self, factor: Ints, y: Floats) -> Ints:
+        """The last t whose value is at most y, or -1."""
+        reach = (y + _SLACK * abs(y) - self.low[factor]) / self.unit[factor]
+        if self.points is not None:
+            return np.searchsorted(self.points, reach, side="right") - 1
+        return ints(np.clip(np.floor(reach), -1, self.last[factor]))
+
+    @property
+    def size(self) -> int:
+        return int(self.last.max()) + 1
+
+    @property
+    def even(self) -> bool:
+        if self.points is None:
+            return True
+        return bool(np.allclose(self.points, np.linspace(0, 1, len(self.points)), 0, _SLACK))
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Factors with one encoding and one shape of grid, and the owners in the names of their rows.
+
+    ``lean`` allows leaving out rows that others imply, and adding more cuts than the paper does.
+    """
+
+    bilinear: Bilinear
+    grid: Grid
+    factor_names: Texts
+    link_names: Texts
+    sum_names: Texts
+    lean: bool
+
+    @cached_property
+    def each(self) -> Ints:
+        """The factors' positions, as a column to broadcast against a row of grid indices."""
+        return np.arange(len(self.bilinear.factors))[:, None]
+
+    def cap(self, y: Floats) -> Floats:
+        """The largest x of each bounded product (the rows of y) at the value y: min(γ, υ/y)."""
+        sums = self.bilinear.sums
+        gamma, upsilon = sums.gamma[:, None], sums.upsilon[:, None]
+        binds = self.bilinear.nontrivial[:, None] & (y * gamma > upsilon * (1 + _SLACK))
+        return np.where(binds, upsilon / np.where(binds, y, 1), gamma)
+
+    @cached_property
+    def knee(self) -> Ints:
+        """For each bounded product, the last grid index at which x can still reach γ, or -1."""
+        sums, binds = self.bilinear.sums, self.bilinear.nontrivial
+        return self.grid.floor(sums.factor, np.where(binds, sums.upsilon / sums.gamma, 0))

@@ -1,0 +1,51 @@
+"""Warns where a MILP's numbers pass what solver tolerances can hold, and says what to change."""
+
+import numpy as np
+
+from qplib2milp.model.milp import Milp
+from qplib2milp.model.selection import NONE, Selection
+from qplib2milp.reformulate.recipe import Recipe
+
+_INTEGRALITY = 1e-6  # how far from 0 or 1 solvers let a binary be, and roughly a row from its side
+_LARGEST = 1e15  # HiGHS refuses a larger coefficient
+_SMALLEST = 1e-9  # and drops a smaller one
+
+
+def numerical_warnings(selection: Selection, recipe: Recipe, milp: Milp) -> list[str]:
+    factors, links = selection.bilinear.factors, selection.bilinear.links
+    names = selection.structure.columns.names
+    notes = []
+    moves = factors.low < factors.high
+    size = np.maximum(abs(links.low), abs(links.high))
+    size = np.where(moves[links.factor] & (links.carrier == NONE), size, 0)
+    if size.max(initial=0) * _INTEGRALITY > 1:
+        worst = int(size.argmax())
+        notes.append(
+            f"{names[links.partner[worst]]} is bounded only by {size[worst]:g}, so a binary that "
+            f"is off by {_INTEGRALITY:g} moves its product by {size[worst] * _INTEGRALITY:g}: "
+            "state a tighter bound or use larger units, and verify any solution"
+        )
+    gridded = moves & ~factors.integer
+    bits = np.where(factors.bits > 0, factors.bits, recipe.bits)
+    step = np.where(gridded, 2.0 ** (1 - bits), 1 / np.maximum(factors.high - factors.low, 1))
+    if recipe.points:
+        step[gridded & (factors.bits == 0)] = np.diff(recipe.points).min()
+    if step.min(initial=1) < 10 * _INTEGRALITY:
+        worst = int(step.argmin())
+        advice = "use a smaller -n or a coarser --grid" if gridded[worst] else "narrow its bounds"
+        notes.append(
+            f"a step of {names[factors.column[worst]]} is {step[worst]:.2g} of its range, which "
+            f"solvers' tolerances of about {_INTEGRALITY:g} cannot resolve: {advice}"
+        )
+    value = abs(milp.matrix.value)
+    for at, past, fate in (
+        (np.argmax, value.max(initial=0) >= _LARGEST, "refuse"),
+        (np.argmin, value.min(initial=1) <= _SMALLEST, "drop"),
+    ):
+        if past:
+            row = milp.rows[milp.matrix.row[at(value)]].decode()
+            notes.append(
+                f"row {row} has a coefficient of {value[at(value)]:.2g}, which some solvers "
+                f"{fate}: rescale the instance"
+            )
+    return notes
