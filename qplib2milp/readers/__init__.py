@@ -1,0 +1,34 @@
+"""Reads an instance in any format. A format's module is imported only when it is used."""
+
+import importlib
+import os
+
+from qplib2milp.model.errors import UsageError
+from qplib2milp.model.files import PathLike, read_text
+from qplib2milp.model.options import ReadOptions
+from qplib2milp.model.problem import Problem
+from qplib2milp.readers.detect import detect_format, is_instance
+
+__all__ = ["FORMATS", "is_instance", "read_problem"]
+
+FORMATS = {
+    "qplib": "qplib",
+    "gams": "gams",
+    "json": "network_json",
+    "ampl": "ampl",
+    "lp": "lp",
+    "mps": "mps",
+}
+"""Each format's name, and the module whose ``read(text, file, options)`` reads it."""
+
+
+def read_problem(path: PathLike, options: ReadOptions | None = None) -> Problem:
+    options = options or ReadOptions()
+    if options.format is not None and options.format.lower() not in FORMATS:
+        raise UsageError(f"unknown format {options.format!r}: choose from {', '.join(FORMATS)}")
+    file = os.fspath(path)
+    text = read_text(path, options.limits)
+    name = (options.format or detect_format(text, file)).lower()
+    module = importlib.import_module(f"{__name__}.{FORMATS[name]}")
+    problem: Problem = module.read(text, file, options)
+    return problem

@@ -1,0 +1,89 @@
+"""Tells a file's format from how it begins and, failing that, from its name."""
+
+import gzip
+import os
+import re
+import zlib
+from pathlib import PurePath
+
+from qplib2milp.model.errors import InputError
+from qplib2milp.model.files import PathLike, decode
+
+_FORMAT_OF_SUFFIX = {
+    ".qplib": "qplib",
+    ".gms": "gams",
+    ".json": "json",
+    ".dat": "ampl",
+    ".lp": "lp",
+    ".mps": "mps",
+    ".qps": "mps",
+}
+# These may quote an instance or be a part of one, but are never one themselves.
+_OTHER_SUFFIXES = (".md", ".rst", ".html", ".csv", ".tsv", ".sol", ".log", ".lst", ".inc", ".py")
+_HEAD = 1 << 16
+
+# For each format: what starts a comment line, and how the first other line goes on.
+_OPENINGS = {
+    "json": ("(?!)", r"\{"),
+    "qplib": ("[!%#]", r".+\n{skip}[LDCQ][CBMIG][NBLDCQ]\b.*\n{skip}m(in|ax)imi[sz]e"),
+    "mps": (r"\*", r"(NAME\b.*\n{skip})?(ROWS|OBJSENSE(\s+M\w+)?|OBJNAME.*)[ \t]*\n"),
+    "lp": (r"\\", r"m(in|ax)(imi[sz]e|imum)?([ \t]*[\n\\]|[ \t]+([-+\[\d]|\S+[ \t]*:))"),
+    "ampl": ("#", r"data\s*;|param\s*:|(set|param)\s+\w+\s*:="),
+    "gams": (
+        r"\*",
+        r"\$ ?[a-z]{3}|(sets?|scalars?|parameters?|table|alias|options?|equations?"
+        r"|(\w+\s+)?variables?)\b[^;]*+;",
+    ),
+}
+
+
+def detect_format(text: str, file: str) -> str:
+    if not text or text.isspace():
+        raise InputError("the file is empty", file, 1)
+    by_name = _FORMAT_OF_SUFFIX.get(_suffix(file))
+    by_content = _format_of_content(text)
+    if by_content == "gams" and by_name == "ampl" and ":=" in text:
+        return by_name  # both languages can begin with "set"
+    name = by_content or by_name
+    if name is None:
+        cause = "not a QPLIB, GAMS, JSON, AMPL, LP or MPS file; if it is one, give --format"
+        raise InputError(cause, file, 1)
+    return name
+
+
+def is_instance(path: PathLike) -> bool:
+    """Whether a file is meant to be an instance, going by its suffix or its first bytes."""
+    file = os.fspath(path)
+    suffix = _suffix(file)
+    if suffix in _FORMAT_OF_SUFFIX:
+        return True
+    if suffix in _OTHER_SUFFIXES or stem(file).lower() == "readme" or not os.path.isfile(file):
+        return False
+    try:
+        with open(file, "rb") as stream:
+            packed = stream.peek(2)[:2] == b"\x1f\x8b"
+            head = (gzip.GzipFile(fileobj=stream) if packed else stream).read(_HEAD)
+        return _format_of_content(decode(head, file)) is not None
+    except (OSError, EOFError, zlib.error, InputError):
+        return False
+
+
+def stem(file: str) -> str:
+    """The name for an instance that states none."""
+    return _unpacked(file).stem
+
+
+def _suffix(file: str) -> str:
+    return _unpacked(file).suffix.lower()
+
+
+def _unpacked(file: str) -> PurePath:
+    return PurePath(file[:-3] if file.lower().endswith(".gz") else file)
+
+
+def _format_of_content(text: str) -> str | None:
+    for name, (comment, opening) in _OPENINGS.items():
+        skip = rf"(?:\s+|{comment}.*)*+"
+        if re.match(f"{skip}(?:{opening.replace('{skip}', skip)})", text, re.IGNORECASE):
+            return name
+    return None

@@ -1,0 +1,45 @@
+"""Numbers as files spell them, and what to say about a word that is not what was expected."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from qplib2milp.model.errors import InputError, Reason
+
+_NUMBER = re.compile(
+    r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:[ed][-+]?\d++)?|inf(?:inity)?)", re.I | re.A
+)
+_DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*+,\d[\d,.]*+(?:[ed][-+]?\d+)?", re.I)
+
+
+def number(word: str) -> float | None:
+    """The value of a word, which may have Fortran's exponent D. NaN is no number."""
+    return float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else None
+
+
+def not_a_number(word: str, what: str = "a number") -> str:
+    if _DECIMAL_COMMA.fullmatch(word):
+        return f"{shown(word)} has a decimal comma: write a point, and no thousands separator"
+    return f"expected {what}, found {shown(word)}"
+
+
+def shown(word: str) -> str:
+    return f"'{word}'" if len(word) <= 40 else f"'{word[:37]}...'"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint to end a message with, or nothing."""
+    spellings = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower()[:100], spellings, n=1, cutoff=0.7)
+    return f"; did you mean {shown(spellings[close[0]])}?" if close else ""
+
+
+def error_at(
+    cause: str, text: str, offset: int, file: str, reason: Reason = "malformed"
+) -> InputError:
+    """An error that points at a character of the text."""
+    start = text.rfind("\n", 0, offset) + 1
+    end = text.find("\n", offset)
+    excerpt = text[start : end if end >= 0 else None]
+    line = text.count("\n", 0, start) + 1
+    return InputError(cause, file, line, offset - start + 1, excerpt, reason)
