@@ -49,11 +49,14 @@ def legal_names(names: Sequence[str]) -> list[str]:
     return result
 
 
+def unaccented(name: str) -> str:
+    if name.isascii():
+        return name
+    return "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+
+
 def _cleaned(name: str) -> str:
-    if not name.isascii():
-        letters = unicodedata.normalize("NFKD", name)
-        name = "".join(c for c in letters if not unicodedata.combining(c))
-    name = name.replace("[", "(").replace("]", ")")
+    name = unaccented(name).replace("[", "(").replace("]", ")")
     name = _ILLEGAL_CHARACTER.sub("_", name)[: MAX_LENGTH - 12]
     return name if is_legal(name) else "N_" + name
 

@@ -7,9 +7,13 @@ from dataclasses import replace
 from qplib2milp.model.errors import UsageError
 from qplib2milp.model.files import PathLike
 from qplib2milp.model.milp import Milp
+from qplib2milp.model.network import Network
+from qplib2milp.model.problem import Problem
 
 WRITERS = ("template", "pyomo")
 MILP_FORMATS = ("mps", "lp")
+PROBLEM_FORMATS = ("qplib", "gms", "lp")
+NETWORK_FORMATS = ("json", "gms")
 NEGATED = "The objective is negated: the instance maximises, and this file minimises."
 
 
@@ -48,3 +52,21 @@ def write_milp(
         write_chunks(path, pyomo_text(milp, file_format))
     else:
         write_chunks(path, mps_text(milp) if file_format == "mps" else lp_text(milp))
+
+
+def write_problem(problem: Problem, path: PathLike) -> None:
+    """Write the nonlinear problem as QPLIB, scalar GAMS or LP, by the path's suffix."""
+    from qplib2milp.writers.layout import write_chunks
+    from qplib2milp.writers.problem_text import gams_text, lp_text, qplib_text
+
+    text = {"qplib": qplib_text, "gms": gams_text, "lp": lp_text}
+    write_chunks(path, text[check_suffix(path, PROBLEM_FORMATS)](problem))
+
+
+def write_network(network: Network, path: PathLike) -> None:
+    """Write a network's data as JSON or GAMS, by the path's suffix."""
+    from qplib2milp.writers.layout import write_chunks
+    from qplib2milp.writers.network_text import gams_text, json_text
+
+    text = {"json": json_text, "gms": gams_text}
+    write_chunks(path, text[check_suffix(path, NETWORK_FORMATS)](network))

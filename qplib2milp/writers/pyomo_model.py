@@ -1,0 +1,49 @@
+"""The MILP as a Pyomo model, for users to extend."""
+
+from typing import Any
+
+import numpy as np
+
+from qplib2milp.model.errors import import_extra
+from qplib2milp.model.milp import Milp
+from qplib2milp.model.sparse import Floats, offsets
+
+
+def to_pyomo(milp: Milp) -> Any:
+    """A ConcreteModel with the variables ``x[name]``, the constraints ``rows[name]`` and ``obj``.
+
+    The names are those of the LP and MPS files, and the objective keeps its sense.
+    """
+    pyomo = import_extra("pyomo.environ", "pyomo")
+    from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+    model = pyomo.ConcreteModel(name=milp.name)
+    model.x = pyomo.Var(milp.columns.astype(str).tolist())
+    x = list(model.x.values())
+    bounds = zip(_finite(milp.lower), _finite(milp.upper), strict=True)
+    for variable, integer, both in zip(x, milp.integer.tolist(), bounds, strict=True):
+        if integer:
+            variable.domain = pyomo.Binary if both == (0, 1) else pyomo.Integers
+        variable.bounds = both
+
+    def total(values: list[float], columns: list[int]) -> Any:
+        pairs = list(zip(values, columns, strict=True)) or [(0.0, 0)]
+        return LinearExpression([MonomialTermExpression((v, x[j])) for v, j in pairs])
+
+    paid = np.flatnonzero(milp.cost)
+    model.obj = pyomo.Objective(
+        expr=total(milp.cost[paid].tolist(), paid.tolist()),
+        sense=pyomo.maximize if milp.sense == "max" else pyomo.minimize,
+    )
+    names = milp.rows.astype(str).tolist()
+    start = offsets(milp.matrix.row, len(names)).tolist()
+    values, columns = milp.matrix.value.tolist(), milp.matrix.column.tolist()
+    model.rows = pyomo.Constraint(names)
+    for i, (lhs, rhs) in enumerate(zip(_finite(milp.lhs), _finite(milp.rhs), strict=True)):
+        body = total(values[start[i] : start[i + 1]], columns[start[i] : start[i + 1]])
+        model.rows[names[i]] = (body, rhs) if lhs == rhs else (lhs, body, rhs)
+    return model
+
+
+def _finite(values: Floats) -> list[float | None]:
+    return [value if abs(value) < np.inf else None for value in values.tolist()]
