@@ -1,0 +1,72 @@
+"""Flows, pool contents and product qualities against their limits, as plain text."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+
+from qplib2milp.model.problem import NetworkMap
+from qplib2milp.model.sparse import Floats
+from qplib2milp.report.blend import Blend, figure, printable
+
+_CLOSE = 1e-6
+Row = Sequence[str]
+
+
+def network_text(network_map: NetworkMap, x: Floats) -> str:
+    """Tables of the point x, without a final line break."""
+    blend = Blend(network_map, x)
+    if not blend.used:
+        return "Nothing flows."
+    amounts = [">flow", ">min", ">max", ""]
+    tables = [
+        _table(["from", "to", ">flow", ">max", ""], list(_flows(blend))),
+        _table(["stream", *amounts], [_amount(blend, n) for n in blend.streams]),
+        _table(["pool", *amounts, "contents"], [_mix(blend, n) for n in blend.pools]),
+        _table(["product", *amounts, "contents"], [_mix(blend, n) for n in blend.products]),
+        _table(["product", "property", ">quality", ">min", ">max", ""], list(_qualities(blend))),
+    ]
+    return "\n\n".join(table for table in tables if table)
+
+
+def _against(value: float, lower: float, upper: float) -> list[str]:
+    """A value, its limits, and a word if it has reached one."""
+    slack = _CLOSE * max(1.0, abs(value))
+    if value > upper + slack or value < lower - slack:
+        remark = "ABOVE MAX" if value > upper else "BELOW MIN"
+    else:
+        remark = "at max" if value >= upper - slack else "at min" if value <= lower + slack else ""
+    return [figure(value), figure(lower), figure(upper), remark]
+
+
+def _flows(blend: Blend) -> Iterator[Row]:
+    arcs = blend.network.arcs
+    for a in sorted(blend.used, key=lambda a: (arcs[a].tail, arcs[a].head)):
+        flow, _, most, remark = _against(blend.flow[a], -inf, arcs[a].capacity)
+        yield [blend.labels[arcs[a].tail], blend.labels[arcs[a].head], flow, most, remark]
+
+
+def _amount(blend: Blend, n: int) -> Row:
+    node = blend.nodes[n]
+    return [blend.labels[n], *_against(blend.total[n], node.lower or -inf, node.upper)]
+
+
+def _mix(blend: Blend, n: int) -> Row:
+    return [*_amount(blend, n), ", ".join(blend.recipe(n))]
+
+
+def _qualities(blend: Blend) -> Iterator[Row]:
+    for n, product in zip(blend.products, blend.network.products, strict=True):
+        for p, name in enumerate(blend.network.properties if blend.total[n] else ()):
+            limits = product.quality_lower.get(name, -inf), product.quality_upper.get(name, inf)
+            yield [blend.labels[n], printable(name), *_against(blend.quality[n, p], *limits)]
+
+
+def _table(headings: Row, rows: list[Row]) -> str:
+    """A heading that starts with > is aligned right. Columns without entries are left out."""
+    columns = []
+    for heading, *cells in zip(headings, *rows, strict=True):
+        if any(cells):
+            texts = [heading.removeprefix(">"), *cells]
+            align = str.rjust if heading.startswith(">") else str.ljust
+            width = max(map(len, texts))
+            columns.append([align(text, width) for text in texts])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
