@@ -12,7 +12,7 @@ from qplib2milp.model.problem import OBJECTIVE, Origin, Problem, Sense
 from qplib2milp.model.sparse import Floats, Ints, Linear, Quadratic, ints
 from qplib2milp.readers.grammar import parser
 from qplib2milp.readers.records import Records, Run
-from qplib2milp.readers.words import shown
+from qplib2milp.readers.words import shown, with_infinity
 
 # For each section: what to call it, and what its indices count.
 _LISTS = {
@@ -168,9 +168,7 @@ class _Reader:
 
     def _interval(self, low: str, high: str) -> tuple[Floats, Floats, Ints]:
         (lower, first), (upper, second) = self._dense(low, 0.0), self._dense(high, 1.0)
-        for side in (lower, upper):
-            infinite = np.abs(side) >= self.infinity
-            side[infinite] = np.copysign(np.inf, side[infinite])
+        lower, upper = with_infinity(lower, self.infinity), with_infinity(upper, self.infinity)
         own_upper = high in self.vectors and second != self.vectors[high].line
         return lower, upper, np.where(own_upper, second, first)
 

@@ -4,7 +4,10 @@ import difflib
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from qplib2milp.model.errors import InputError, Reason
+from qplib2milp.model.sparse import Floats
 
 _NUMBER = re.compile(
     r"[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:[ed][-+]?\d++)?|inf(?:inity)?)", re.I | re.A
@@ -15,6 +18,11 @@ _DECIMAL_COMMA = re.compile(r"[-+]?[\d.]*+,\d[\d,.]*+(?:[ed][-+]?\d+)?", re.I)
 def number(word: str) -> float | None:
     """The value of a word, which may have Fortran's exponent D. NaN is no number."""
     return float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else None
+
+
+def with_infinity(values: Floats, infinity: float = 1e20) -> Floats:
+    """Bounds or sides, infinite from that size on. The default is what solvers take."""
+    return np.where(np.abs(values) >= infinity, np.copysign(np.inf, values), values)
 
 
 def not_a_number(word: str, what: str = "a number") -> str:

@@ -1,0 +1,302 @@
+"""MPS files, free or fixed, with quadratic sections. A file of a million lines is read in bulk.
+
+What an entry ``x y v`` of a quadratic section adds:
+
+    QUADOBJ          one triangle of ½ xᵀQx       v·x·y, or ½ v·x² on the diagonal
+    QMATRIX          all of ½ xᵀQx                ½ v·x·y
+    QSECTION row     as QMATRIX if it lists both triangles, and otherwise as QUADOBJ
+    QCMATRIX row     all of xᵀQx                  v·x·y
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from qplib2milp.model.errors import InputError
+from qplib2milp.model.limits import Limits
+from qplib2milp.model.options import ReadOptions
+from qplib2milp.model.problem import OBJECTIVE, Origin, Problem, Sense
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Quadratic, ints, totals
+from qplib2milp.readers.detect import stem
+from qplib2milp.readers.mps_table import Table, Words, fixed_table, free_table
+from qplib2milp.readers.words import with_infinity
+
+_UNSUPPORTED = {
+    "SOS": "SOS constraints",
+    "SETS": "SOS constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise linear objectives",
+    "PWLNAM": "piecewise linear constraints",
+    "PWLCON": "piecewise linear constraints",
+    "CSECTION": "cones",
+    "USERCUTS": "user cuts",
+    "SCENARIOS": "scenarios",
+}
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
+_WITH_ARGUMENT = ("OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX", "CSECTION", "SOS")
+_SECTIONS = {
+    *("ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"),
+    *(*_QUADRATIC, *_WITH_ARGUMENT, *_UNSUPPORTED),
+}
+_FREE = -2  # the row of an N row that is not the objective
+# For each type of bound: the lower and upper bound that it sets, and whether it makes an integer.
+_VALUE = "value"
+_BOUNDS: dict[str, tuple[float | str | None, float | str | None, bool]] = {
+    "LO": (_VALUE, None, False),
+    "UP": (None, _VALUE, False),
+    "FX": (_VALUE, _VALUE, False),
+    "LI": (_VALUE, None, True),
+    "UI": (None, _VALUE, True),
+    "MI": (-np.inf, None, False),
+    "PL": (None, np.inf, False),
+    "FR": (-np.inf, np.inf, False),
+    "BV": (0.0, 1.0, True),
+}
+
+
+def read(text: str, file: str, options: ReadOptions) -> Problem:
+    try:
+        return _Reader(free_table(text, file), text, options.limits).problem()
+    except InputError as error:
+        table = fixed_table(text, file) if error.reason == "malformed" else None
+        if table is None or not any(" " in word for word in table.words):
+            raise
+    return _Reader(table, text, options.limits).problem()
+
+
+def _upper(words: Words) -> Words:
+    return np.fromiter(map(str.upper, words), np.object_, len(words))
+
+
+def _repeats(keys: Ints) -> Bools:
+    """Which keys have occurred before."""
+    order = np.argsort(keys, kind="stable")
+    again = np.zeros(len(keys), dtype=bool)
+    again[order[1:]] = np.diff(keys[order]) == 0
+    return again
+
+
+def _sections(table: Table) -> Iterator[tuple[str, Table, Table]]:
+    """Each section's keyword, its heading and its other lines."""
+    short = np.flatnonzero(table.count <= 2)
+    heads = [
+        int(i)
+        for i, word in zip(short, _upper(table.take(short).field(0)), strict=True)
+        if word in _SECTIONS and (table.count[i] == 1 or word in _WITH_ARGUMENT)
+    ]
+    if heads[:1] != [0]:
+        raise table.error(0, "expected a section such as ROWS")
+    for head, end in pairwise([*heads, len(table)]):
+        heading = table.take(slice(head, head + 1))
+        yield heading.row(0)[0].upper(), heading, table.take(slice(head + 1, end))
+
+
+class _Reader:
+    def __init__(self, table: Table, text: str, limits: Limits) -> None:
+        self.file, self.notes = table.file, list[str]()
+        self.name, self.sense = stem(table.file), self._commented_sense(text)
+        self.parts: dict[str, Table] = {}
+        self.products: list[tuple[str, Table, Table]] = []
+        if len(table) and table.row(0)[0].upper() == "NAME":
+            self.name = next((word for word in table.row(0)[1:2] if word != "FREE"), self.name)
+            table = table.take(slice(1, None))
+        if not len(table):
+            raise InputError("there is no ROWS section: the file may be cut off", self.file, 1)
+        self.nothing = table.take(slice(0))
+        self._sort_sections(table)
+        self._read_rows()
+        self._read_columns()
+        limits.check("max_count", max(len(self.columns), len(self.rows)), self.file)
+        limits.check("max_nonzeros", len(self.entries.row), self.file)
+
+    def _commented_sense(self, text: str) -> Sense:
+        if not re.match(r"\*SENSE:Max", text):
+            return "min"
+        self.notes.append("maximising, as PuLP's comment on line 1 says; solvers pass over it")
+        return "max"
+
+    def _sort_sections(self, table: Table) -> None:
+        for keyword, heading, body in _sections(table):
+            if "ENDATA" in self.parts:
+                raise heading.error(0, "there is more after ENDATA")
+            if keyword == "ENDATA" and len(body):
+                raise body.error(0, "there is more after ENDATA")
+            if keyword in self.parts:
+                raise heading.error(0, f"the section {keyword} is given twice")
+            if keyword in _UNSUPPORTED and len(body):
+                raise heading.error(0, f"{_UNSUPPORTED[keyword]} are not supported", "unsupported")
+            if keyword in ("OBJSENSE", "OBJNAME"):
+                body = heading.shifted(1) if heading.count[0] == 2 and not len(body) else body
+                if body.count.sum() != 1:
+                    raise heading.error(0, f"{keyword} takes one word")
+            else:
+                body.refuse(body.count == 1, "{0} is no section, and too short for a record")
+            if keyword in _QUADRATIC:
+                self.products.append((keyword, heading, body))
+            else:
+                self.parts[keyword] = body
+        for keyword in ("ENDATA", "ROWS", "COLUMNS"):
+            if keyword not in self.parts:
+                raise table.error(-1, f"there is no {keyword} line: the file may be cut off")
+        if "OBJSENSE" in self.parts:
+            word = self.parts["OBJSENSE"].row(0)[0].lower()
+            if not re.fullmatch("m(in|ax)(imi[sz]e)?", word):
+                raise self.parts["OBJSENSE"].error(0, "OBJSENSE must be MIN or MAX")
+            self.sense, self.notes = "max" if word.startswith("max") else "min", []
+
+    def _read_rows(self) -> None:
+        first, lazy = self.parts["ROWS"], self.parts.get("LAZYCONS", self.nothing)
+        several = (first.count == 6) & (_upper(first.field(0)) == "N")
+        first.refuse(several, "several objectives are not supported", "unsupported")
+        first.refuse(first.count != 2, "expected a row's type and name")
+        table = first.followed_by(lazy)
+        kinds, names = _upper(table.field(0)), table.field(1).tolist()
+        table.refuse(~np.isin(kinds, list("NLGE")), "a row's type is N, L, G or E, not {0}")
+        self.row_index = {name: i for i, name in enumerate(names)}
+        table.refuse(_repeats(table.indices(1, self.row_index, "row")), "{1} is listed twice")
+        free = kinds == "N"
+        self.row_number = np.where(free, _FREE, np.cumsum(~free) - 1)
+        objective = np.flatnonzero(free)[:1]
+        if "OBJNAME" in self.parts:
+            objective = self.parts["OBJNAME"].indices(0, self.row_index, "row")
+            self.parts["OBJNAME"].refuse(~free[objective], "{0} is not a row of type N")
+        self.row_number[objective] = OBJECTIVE
+        if free.sum() > 1:
+            self.notes.append(f"{free.sum() - 1} rows of type N limit nothing and are left out")
+        self.kinds, self.rows = kinds[~free], table.take(~free).field(1).tolist()
+        self.row_lines = table.lines[~free]
+
+    def _read_columns(self) -> None:
+        table = self.parts["COLUMNS"]
+        marker = (table.field(1) == "'MARKER'") | (table.field(1) == "'marker'")
+        marks = table.take(marker)
+        marks.refuse(marks.count < 3, "expected 'INTORG' or 'INTEND' after the marker")
+        words = _upper(marks.field(2))
+        known = np.isin(words, ["'INTORG'", "'INTEND'"])
+        marks.refuse(~known, "SOS and other markers are not supported", "unsupported")
+        marked = np.append(False, words == "'INTORG'")[np.cumsum(marker)][~marker]
+        table = table.take(~marker)
+        table.refuse(~np.isin(table.count, (3, 5)), "expected a column, a row and a value")
+        self.columns = {name: j for j, name in enumerate(dict.fromkeys(table.field(0)))}
+        column = table.indices(0, self.columns, "column")
+        first = np.unique(column, return_index=True)[1]
+        self.integer, self.column_lines = marked[first], table.lines[first]
+        table.refuse(marked != self.integer[column], "{0} is both inside and outside the markers")
+        pairs, owner = table.shifted(1).pairs()
+        row, column, value = (
+            pairs.indices(0, self.row_index, "row"),
+            column[owner],
+            pairs.numbers(1),
+        )
+        pairs.refuse(np.isinf(value), "the coefficient {1} is not a finite number")
+        again = _repeats(column * len(self.row_index) + row)
+        pairs.refuse(again, "this column has a second entry in row {0}, and solvers differ on that")
+        self.entries = Linear(self.row_number[row], column, value)
+
+    def _without_set_name(self, table: Table, named: Bools, keyword: str) -> Table:
+        names = table.take(named)
+        if len(names):
+            other = names.field(0) != names.row(0)[0]
+            names.refuse(
+                other, f"a second set of {keyword}, {{0}}, is not supported", "unsupported"
+            )
+        return table.shifted(ints(named))
+
+    def _row_values(self, keyword: str) -> tuple[Ints, Floats]:
+        table = self.parts.get(keyword, self.nothing)
+        table.refuse(table.count > 5, "expected a set's name, a row and a value")
+        pairs, _ = self._without_set_name(table, table.count % 2 == 1, keyword).pairs()
+        row, value = pairs.indices(0, self.row_index, "row"), pairs.numbers(1)
+        pairs.refuse(_repeats(row), f"row {{0}} has two entries in {keyword}")
+        return self.row_number[row], value
+
+    def _sides(self) -> tuple[Floats, Floats, float]:
+        row, value = self._row_values("RHS")
+        constant = 0.0 - float(value[row == OBJECTIVE].sum())
+        side = totals(row[row >= 0], with_infinity(value[row >= 0]), len(self.rows))
+        lhs = np.where(self.kinds == "L", -np.inf, side)
+        rhs = np.where(self.kinds == "G", np.inf, side)
+        row, value = self._row_values("RANGES")
+        row, value = row[row >= 0], with_infinity(value[row >= 0])
+        down = (self.kinds[row] == "L") | ((self.kinds[row] == "E") & (value < 0))
+        with np.errstate(invalid="ignore"):
+            lhs[row[down]] = side[row[down]] - np.abs(value[down])
+            rhs[row[~down]] = side[row[~down]] + np.abs(value[~down])
+        return lhs, rhs, constant
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        table = self.parts.get("BOUNDS", self.nothing)
+        kinds = _upper(table.field(0))
+        semi = np.isin(kinds, ["SC", "SI"])
+        table.refuse(semi, "semicontinuous variables are not supported", "unsupported")
+        table.refuse(~np.isin(kinds, list(_BOUNDS)), "{0} is no type of bound")
+        valued = np.isin(kinds, [kind for kind, sets in _BOUNDS.items() if _VALUE in sets])
+        wrong = (table.count > 4) | (table.count < 2 + valued)
+        table.refuse(wrong, "expected a bound's type, a set's name, a column and a value")
+        table = self._without_set_name(table.shifted(1), table.count > 2 + valued, "BOUNDS")
+        column = table.indices(0, self.columns, "column")
+        value = np.zeros(len(column))
+        value[valued] = with_infinity(table.take(valued).numbers(1))
+        given = np.full((2, len(column)), np.nan)
+        for kind, (*sides, integer) in _BOUNDS.items():
+            these = kinds == kind
+            self.integer[column[these]] |= integer
+            for side, bound in enumerate(sides):
+                if bound is not None:
+                    given[side, these] = value[these] if bound == _VALUE else bound
+        lower, upper = bounds = np.full((2, len(self.columns)), np.nan)
+        for bound, values in zip(bounds, given, strict=True):
+            bound[column[~np.isnan(values)]] = values[~np.isnan(values)]
+        cause = "{0} has a negative upper bound and no lower one, and solvers differ on that"
+        table.refuse((given[1] < 0) & np.isnan(lower[column]), f"{cause}: add an MI or LO line")
+        self.column_lines[column] = table.lines
+        binary = self.integer & np.isnan(lower) & np.isnan(upper)
+        if binary.any():
+            self.notes.append(f"{binary.sum()} integers have no bounds, which makes them binary")
+        default = np.where(binary, 1.0, np.inf)
+        return np.where(np.isnan(lower), 0.0, lower), np.where(np.isnan(upper), default, upper)
+
+    def _quadratic(self, keyword: str, heading: Table, table: Table) -> Quadratic:
+        row = OBJECTIVE
+        if heading.count[0] == 2:
+            row = self.row_number[heading.indices(1, self.row_index, "row")[0]]
+        elif keyword == "QCMATRIX":
+            raise heading.error(0, "QCMATRIX needs the name of a row")
+        table.refuse(table.count != 3, "expected two columns and a value")
+        left, right = (table.indices(k, self.columns, "column") for k in (0, 1))
+        value = table.numbers(2)
+        table.refuse(np.isinf(value), "the coefficient {2} is not a finite number")
+        if keyword in ("QUADOBJ", "QSECTION"):
+            size = len(self.columns)
+            mirrored = (left != right) & np.isin(left * size + right, right * size + left)
+            if keyword == "QUADOBJ":
+                table.refuse(mirrored, "QUADOBJ holds one triangle, but {0} and {1} are in both")
+            value = np.where((left == right) | mirrored.any(), value / 2, value)
+        return Quadratic.of(row, left, right, value / 2 if keyword == "QMATRIX" else value)
+
+    def problem(self) -> Problem:
+        lhs, rhs, constant = self._sides()
+        lower, upper = self._bounds()
+        parts = [Quadratic.of([], [], [], []), *(self._quadratic(*p) for p in self.products)]
+        quadratic = Quadratic(*map(np.concatenate, zip(*parts, strict=True)))
+        cost = self.entries.take(self.entries.row == OBJECTIVE)
+        notes = tuple(f"{self.file}: {note}" for note in self.notes)
+        return Problem(
+            name=self.name,
+            sense=self.sense,
+            variables=list(self.columns),
+            lower=lower,
+            upper=upper,
+            integer=self.integer,
+            cost=totals(cost.column, cost.value, len(self.columns)),
+            constant=constant,
+            rows=self.rows,
+            lhs=lhs,
+            rhs=rhs,
+            linear=self.entries.take(self.entries.row >= 0),
+            quadratic=quadratic.take(quadratic.row != _FREE),
+            origin=Origin(self.file, "mps", self.column_lines, self.row_lines, notes=notes),
+        ).checked()
