@@ -1,0 +1,1 @@
+"""Converts a library of instances, and on a second run only what has changed."""
