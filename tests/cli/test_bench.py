@@ -1,0 +1,77 @@
+import csv
+import json
+import shutil
+
+import pytest
+
+from tests.jobs.harness import cluster
+from tests.support import INSTANCES, data, package, run
+
+
+def results(folder):
+    return [json.loads(line) for line in (folder / "results.jsonl").read_text().splitlines()]
+
+
+def test_a_tiny_bench_its_resumption_and_a_disagreement(tmp_path):
+    package("pyscipopt")
+    arguments = ["bench", INSTANCES / "haverly.json", "--model", "sb,sb-ft", "-n", 3, "--seeds", 2]
+    arguments += ["--nonlinear", "--min-slowest", 0, "-o", tmp_path]
+    done = run(*arguments, "--json")
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["runs"], answer["skipped"], answer["failed"]) == (0, 5, 0, 0)
+    assert [(row["model"], row["solved"]) for row in answer["means"]] == [("sb", 2), ("sb-ft", 2)]
+    records = results(tmp_path)
+    for record in records:
+        assert (record["version"], record["status"]) == (1, "optimal")
+        assert record["objective"] == pytest.approx(400, rel=1e-4)  # Haverly's optimum
+        assert record["machine"] and record["solver_version"][0].isdigit()
+        assert min(record["seconds"], record["nodes"]) >= 0
+        assert record["model"] == "nonlinear" or record["lp_bound"] > 400
+
+    next(record for record in records if record["model"] == "sb-ft")["objective"] = 390
+    (tmp_path / "results.jsonl").write_text("".join(json.dumps(r) + "\n" for r in records))
+    done = run(*arguments)
+    assert done.returncode == 1
+    assert "5 runs, 5 from before" in done.stdout
+    assert "runs disagree on haverly.json" in done.stderr
+
+
+def test_lp_bounds_and_optima_match_the_reference(tmp_path):
+    with open(data("reference/values.csv"), newline="") as file:
+        rows = {
+            r["model"]: r for r in csv.DictReader(file) if r["file"] + r["n"] == "small-a.json3"
+        }
+    models = ["--model", "sb,sb-ft,pq", "-n", 3, "--seeds", 1, "--gap", 1e-7]
+    done = run("bench", data("reference/small-a.json"), *models, "-o", tmp_path, "--json")
+    assert done.returncode == 0
+    for record in results(tmp_path):
+        expected = rows[record["model"]]
+        assert record["lp_bound"] == pytest.approx(float(expected["lp_bound"]))
+        assert record["objective"] == pytest.approx(float(expected["optimum"]))
+    plain, cut = float(rows["sb"]["lp_bound"]), float(rows["sb-ft"]["lp_bound"])
+    share = (plain - cut) / (plain - float(rows["sb"]["optimum"]))
+    closed = [row["lp_gap_closed"] for row in json.loads(done.stdout)["means"]]
+    assert closed == [0, pytest.approx(share, rel=1e-5), None]
+
+
+def test_a_refused_instance_fails_alone(tmp_path):
+    shutil.copy(INSTANCES / "haverly.json", tmp_path)
+    (tmp_path / "bad.json").write_text("{")
+    done = run("bench", ".", "--seeds", 1, "--json", cwd=tmp_path)
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["failed"], answer["means"][0]["solved"]) == (1, 1, 1)
+    assert done.stderr.startswith("bad.json:1")
+
+
+def test_an_unknown_solver_is_refused_at_once(tmp_path):
+    done = run("bench", INSTANCES, "--solver", "best", cwd=tmp_path)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+
+
+@pytest.mark.slow
+def test_on_dask(tmp_path):
+    package("distributed")
+    with cluster(tmp_path) as (address, _):
+        done = run("bench", INSTANCES / "haverly.json", "-o", tmp_path, "--scheduler", address)
+    assert done.returncode == 0
+    assert [record["objective"] for record in results(tmp_path)] == pytest.approx([400] * 3)
