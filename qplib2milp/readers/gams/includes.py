@@ -1,0 +1,34 @@
+"""Finds the file that an $include names, without leaving the instance's folder."""
+
+import os
+from pathlib import Path
+
+
+class Outside(Exception):
+    """The name leads out of the instance's folder, by itself or through a link."""
+
+
+def find_file(name: str, main: str, including: str, allow_outside: bool) -> Path | None:
+    """Look beside the main file, as GAMS does, and then beside the file that includes it."""
+    root = os.path.realpath(Path(main).parent)
+    name = name.replace("\\", "/")
+    outside = False
+    for folder in dict.fromkeys([Path(main).parent, Path(including).parent]):
+        for path in (folder / name, folder / f"{name}.gms"):
+            for candidate in (path, _in_any_case(path)):
+                if not allow_outside and not Path(os.path.realpath(candidate)).is_relative_to(root):
+                    outside = True
+                elif os.path.isfile(candidate):
+                    return candidate
+    if outside:
+        raise Outside
+    return None
+
+
+def _in_any_case(path: Path) -> Path:
+    """Files written on Windows name one another in any letter case."""
+    try:
+        names = [name for name in os.listdir(path.parent) if name.lower() == path.name.lower()]
+    except OSError:
+        return path
+    return path.parent / names[0] if len(names) == 1 else path

@@ -1,0 +1,109 @@
+"""Parses the text by ``grammars/gams.lark``, and says in plain words why it cannot."""
+
+import re
+import sys
+from typing import Any
+
+import lark
+import numpy as np
+
+from qplib2milp.model.errors import InputError
+from qplib2milp.readers.gams.source import Source
+from qplib2milp.readers.grammar import parser
+
+Node = Any
+"""A Lark tree or token. The grammar says which, and what its children are."""
+
+DECIMAL_COMMA = "this looks like a decimal comma: GAMS needs a decimal point"
+
+_FRAMES_PER_LEVEL = 40
+_EXPECTED = {
+    "SEMICOLON": "';'",
+    "_CLOSE": "a closing bracket",
+    "RELATION": "=E=, =L= or =G=",
+    "NUMBER": "a number",
+    "NAME": "a name",
+    "DOMAIN": "a set",
+    "USING": "'using'",
+    "SENSE": "'minimizing' or 'maximizing'",
+    "TABLE_BODY": "a table",
+}
+
+
+def parse(source: Source) -> list[Node]:
+    """The statements of a file."""
+    _check_depth(source)
+    try:
+        return list(parser("gams", "block").parse(source.text).children)
+    except lark.UnexpectedInput as error:
+        raise _explained(source, error) from None
+
+
+def kind_of(node: Node) -> str:
+    """A tree's rule, or a token's terminal."""
+    return str(node.type if isinstance(node, lark.Token) else node.data)
+
+
+def position_of(node: Node) -> int:
+    while isinstance(node, lark.Tree):
+        node = next(child for child in node.children if child is not None)
+    return int(node.start_pos)
+
+
+def token(kind: str, text: str, position: int) -> Node:
+    return lark.Token(kind, text, position)
+
+
+def tree(kind: str, *children: Node) -> Node:
+    return lark.Tree(kind, list(children))
+
+
+def is_decimal_comma(text: str, position: int) -> bool:
+    return re.compile(r"(?<=[0-9]),[0-9]").match(text, position) is not None
+
+
+def _check_depth(source: Source) -> None:
+    """Refuse deep brackets before the parser spends time on them, and make room for the rest."""
+    codes = np.frombuffer(source.text.encode("ascii", "replace"), dtype=np.uint8)
+    steps = np.zeros(256, dtype=np.int8)
+    steps[list(b"([{")], steps[list(b")]}")] = 1, -1
+    positions = np.flatnonzero(steps[codes])
+    level = np.cumsum(steps[codes[positions]], dtype=np.int64)
+    depth = level - np.minimum.accumulate(np.minimum(level, 0))
+    deepest = int(depth.max(initial=0))
+    if deepest:
+        source.check("max_depth", deepest, int(positions[depth.argmax()]))
+    if deepest > 20:
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + _FRAMES_PER_LEVEL * deepest))
+
+
+def _explained(source: Source, error: Any) -> InputError:
+    text = source.text
+    if isinstance(error, lark.UnexpectedToken) and error.token.type == "$END":
+        cause = "the file ends in the middle of a statement: is it cut off?"
+        return source.error(max(len(text.rstrip()) - 1, 0), cause)
+    at = error.pos_in_stream
+    at += len(text[at : at + 200]) - len(text[at : at + 200].lstrip())
+    found = re.compile(r"%[\w.]+%|=[A-Za-z]=|\.\.|\w{1,40}|.?", re.DOTALL).match(text, at)
+    word = found[0] if found else ""
+    accepted = error.interactive_parser.accepts()
+    expected = " or ".join(name for kind, name in _EXPECTED.items() if kind in accepted)
+    if is_decimal_comma(text, at):
+        cause = DECIMAL_COMMA
+    elif word.startswith("%") and len(word) > 1:
+        cause = unset_cause(word)
+    elif word == "/" and "DATA" in accepted:
+        cause = "this list of data has no closing '/'"
+    elif word in ("'", '"'):
+        cause = "this quotation mark is out of place, or is not closed on its line"
+    elif text.startswith(("#", "//", "/*", "!!"), at):
+        cause = f"unexpected {word!r}: such a comment needs $eolCom or $onInline before it"
+    elif word in ("=", "..", ".", "$") and "KIND" in accepted and "ADD" not in accepted:
+        cause = f"unexpected {word!r}: is a ';' missing before this statement?"
+    else:
+        cause = f"unexpected {word!r}" + (f": expected {expected}" if expected else "")
+    return source.error(at, cause)
+
+
+def unset_cause(text: str) -> str:
+    return f"{text} has no value: give it one with $set or --set {text.strip('%')}=VALUE"
