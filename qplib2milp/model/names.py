@@ -15,11 +15,11 @@ OBJECTIVE_ROW = "obj"
 
 # Words that some LP or MPS reader takes for its own, in any letter case.
 _KEYWORDS = """
-    bin binaries binary bnd bound bounds columns cuts free gen general generals indicators int
-    integer integers ints lazy marker max maximise maximize maximum min minimise minimize minimum
-    name obj objname objsense p.i. partials pwl pwlobj qcmatrix qmatrix qsection quadobj ranges rhs
-    rows s.c. s.i. s.t s.t. semi semicontinuous semis sos sos1 sos2 st st. subject subjectto such
-    suchthat that to user
+    bin binaries binary bins bnd bound bounds columns csection cuts free gen gencons general
+    generals gens indicators int integer integers ints lazy marker max maximise maximize maximum min
+    minimise minimize minimum name obj objname objsense p.i. partials pwl pwlobj qcmatrix qmatrix
+    qsection quadobj range ranges rhs rows s.c. s.i. s.t s.t. scenario semi semicontinuous semis sos
+    sos1 sos2 st st. subject subjectto such suchthat that to user
 """
 _WORDS = frozenset(_KEYWORDS.split())
 _ADDED = re.compile(r"([a-z][a-z_]*?)__\w*(?:\((.*)\))?", re.ASCII)

@@ -99,7 +99,7 @@ def network_svg(network_map: NetworkMap, x: Floats) -> str:
     pipes = [_pipe(blend, a, boxes) for a in blend.used]
     lanes = [lane for pipe in pipes for lane in pipe.route[1:-1]]
     height = _arrange([[box for box in boxes + lanes if box.column == c] for c in range(3)])
-    template = jinja2.Template(
+    template: jinja2.Template = jinja2.Template(
         resource("templates", "network.svg.j2").read_text(encoding="utf-8"),
         autoescape=True,
         trim_blocks=True,

@@ -214,7 +214,7 @@ def xpress(request: SimpleNamespace) -> Reply:
     _on_stop(model.interrupt)
     ending, state = model.optimize()
     if ending.name == "FAILED":
-        raise Refusal(model.getLastError() or "it ended with the status FAILED")
+        raise Refusal("it ended with the status FAILED")
     status = "no_point" if state.name == "NOTFOUND" else state.name.lower()
     facts = model.attributes
     reply = {"status": status, "seconds": facts.time}

@@ -131,7 +131,8 @@ def _collect(solver: Solver, job: Job, end: Exit, log: str, *, by_program: bool)
         if end.code:
             raise Failure()
         if by_program:
-            return solver.launcher.report(job, log)
+            report: Report = solver.launcher.report(job, log)
+            return report
         reply = json.loads((job.folder / _REPLY).read_text(encoding="utf-8"))
         if "error" in reply:
             raise Failure(reply["error"])

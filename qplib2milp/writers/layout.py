@@ -13,12 +13,13 @@ _COMMENT_WIDTH = 240
 
 @functools.cache
 def _template(name: str) -> jinja2.Template:
-    return jinja2.Template(
+    template: jinja2.Template = jinja2.Template(
         resource("templates", f"{name}.j2").read_text(encoding="utf-8"),
         trim_blocks=True,
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
+    return template
 
 
 def render(template: str, /, **values: Any) -> Iterator[str]:

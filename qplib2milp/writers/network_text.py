@@ -46,7 +46,7 @@ def _arcs_by_pipe(network: Network) -> dict[_Pipe, list[Arc]]:
     nodes = network.nodes
     arcs: dict[_Pipe, list[Arc]] = {pipe: [] for pipe in _PIPES.values()}
     for arc in network.arcs:
-        arcs[_PIPES[type(nodes[arc.tail]), type(nodes[arc.head])]].append(arc)  # type: ignore[index]
+        arcs[_PIPES[type(nodes[arc.tail]), type(nodes[arc.head])]].append(arc)
     return arcs
 
 

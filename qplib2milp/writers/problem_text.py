@@ -8,7 +8,7 @@ import numpy as np
 
 from qplib2milp.model.names import OBJECTIVE_ROW, distinct, legal_names
 from qplib2milp.model.problem import OBJECTIVE, Problem
-from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Lookup, Quadratic, offsets
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Lookup, Quadratic, floats, offsets
 from qplib2milp.writers import bulk
 from qplib2milp.writers.bulk import Strings, number, signed
 from qplib2milp.writers.layout import comment_lines, render
@@ -63,7 +63,7 @@ def _variable_letter(problem: Problem) -> str:
 
 
 def _list(indices: list[Ints], values: Floats) -> tuple[int, Iterable[str]]:
-    fields = [bulk.numbers(index + 1.0, "{} ") for index in indices]
+    fields = [bulk.numbers(floats(index + 1), "{} ") for index in indices]
     return len(values), map(_with_infinity, bulk.records(*fields, bulk.numbers(values, "{}\n")))
 
 
@@ -132,8 +132,23 @@ def _side(lhs: float, rhs: float, equal: str, at_most: str, at_least: str) -> st
     return f"{at_least} {number(lhs)}"
 
 
+def _without_constant(problem: Problem) -> Problem:
+    """Gurobi takes a bare number in an LP objective for a variable's name, so fix one at 1."""
+    if not problem.constant:
+        return problem
+    return replace(
+        problem,
+        variables=[*problem.variables, *distinct(["Constant"], taken=problem.variables)],
+        lower=np.append(problem.lower, 1.0),
+        upper=np.append(problem.upper, 1.0),
+        integer=np.append(problem.integer, False),
+        cost=np.append(problem.cost, problem.constant),
+        constant=0.0,
+    )
+
+
 def lp_text(problem: Problem) -> Iterator[str]:
-    problem = _one_sided(problem)
+    problem = _without_constant(_one_sided(problem))
     names, count = " " + bulk.strings(legal_names(problem.variables)), len(problem.rows)
     # The objective lists every variable, to keep their order. Its products are halved on reading.
     costs = Linear.of(OBJECTIVE, np.arange(len(names)), problem.cost)
@@ -153,15 +168,15 @@ def lp_text(problem: Problem) -> Iterator[str]:
             legal_names(problem.rows), sums, sides, strict=True
         ):
             body = terms + bracketed(square, "]") or ["+ 0" + names[0]]
-            yield _wrapped([f"{name}:", *body, _side(lhs, rhs, "=", "<=", ">=")])
+            side = _side(lhs, rhs, "=", "<=", ">=").replace("inf", "1e+30")  # for CPLEX
+            yield _wrapped([f"{name}:", *body, side])
 
     terms, square = next(sums)
-    constant = [signed(problem.constant)] if problem.constant else []
     return render(
         "model.lp",
         header=comment_lines([f"The nonlinear problem {problem.name}"]),
         maximise=problem.sense == "max",
-        objective=[_wrapped([f"{OBJECTIVE_ROW}:", *terms, *bracketed(square, "] / 2"), *constant])],
+        objective=[_wrapped([f"{OBJECTIVE_ROW}:", *terms, *bracketed(square, "] / 2")])],
         rows=rows(),
         bounds=lp_bounds(names, problem.lower, problem.upper),
         integers=bulk.records(names[problem.integer], "\n") if problem.integer.any() else None,

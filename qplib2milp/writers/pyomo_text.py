@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from qplib2milp.writers.milp_text import model_name
 from qplib2milp.writers.pyomo_model import to_pyomo
 
 _PLACEHOLDER = 2.0**-1000
-_ROW = re.compile(r"c_[elu]_(.*)_")  # how Pyomo decorates a row's name
+_ROW = re.compile(r"c_[elu]_#(.*)_")  # how Pyomo decorates a row's name
 
 
 def pyomo_text(milp: Milp, file_format: str) -> Iterator[str]:
@@ -28,14 +29,14 @@ def pyomo_text(milp: Milp, file_format: str) -> Iterator[str]:
     from pyomo.common.collections import ComponentMap
     from pyomo.opt import WriterFactory
 
-    options = {
-        "labeler": lambda part: part.index() or OBJECTIVE_ROW,
+    options: dict[str, Any] = {
+        "labeler": _label,
         "column_order": ComponentMap((x, j) for j, x in enumerate(model.x.values())),
         "row_order": ComponentMap((row, i) for i, row in enumerate(model.rows.values())),
     }
     if file_format == "mps":
         writer, mended, comment = WriterFactory("mps", int_marker=True), _mended_mps, "*"
-        options["skip_objective_sense"] = milp.sense == "min"  # type: ignore[assignment]
+        options["skip_objective_sense"] = milp.sense == "min"
     else:
         writer, mended, comment = WriterFactory("lp"), _mended_lp, "\\"
     with tempfile.TemporaryDirectory(prefix="qplib2milp-") as folder:
@@ -44,6 +45,13 @@ def pyomo_text(milp: Milp, file_format: str) -> Iterator[str]:
         yield from (f"{comment} {line}\n" for line in comment_lines(milp.header))
         with open(path, encoding="utf-8") as lines:
             yield from mended(lines)
+
+
+def _label(part: Any) -> str:
+    """A row may have the name of a column, but Pyomo wants its labels to differ."""
+    if part.index() is None:
+        return OBJECTIVE_ROW
+    return f"{'' if part.is_variable_type() else '#'}{part.index()}"
 
 
 def _without_zeros(milp: Milp) -> Milp:

@@ -104,3 +104,43 @@ def random_milp(rows, columns, nonzeros, seed=0, values=2000):
         matrix=Linear.of(row, column, rng.choice(pool, nonzeros)).merged(),
         families=(("rounding", rows),),
     )
+
+
+AWKWARD = [
+    *["a b", "a_b", "a-b", "a_b.2", "it's", 'say "x"', "Zürich", "Zu\u0308rich", "油", "水", ""],
+    *["two\nlines", "tab\t", " lead", "{{ 7*7 }}", "{% raw %}", "%name%", "=1+1", "+x", "'", "\\"],
+    *[
+        "*star",
+        "#hash",
+        "!",
+        "$x",
+        "x[1]",
+        "x[1,2]",
+        "x(1,2)",
+        "x:y",
+        "<&>",
+        "a,b;c",
+        "1st",
+        ".5",
+        "_",
+    ],
+    *[
+        "e1",
+        "E1",
+        "N_e1",
+        "e",
+        "inf",
+        "inflow",
+        "Infinity",
+        "nan",
+        "nano",
+        "x",
+        "X",
+        "obj",
+        "objvar",
+    ],
+    *["st", "ST", "s.t.", "free", "end", "bin", "bins", "gens", "gencons", "range", "scenario"],
+    *["subject", "to", "min", "Max", "bounds", "general", "sos", "NAME", "RHS", "BND", "MARKER"],
+    *["csection", "ENDATA", "OBJSENSE", "m", "sum", "c_e_x_", "grid__v1(x)", "ONE_VAR_CONSTANT"],
+    *["x" * 100, "x" * 300, "x" * 299 + "y"],
+]
