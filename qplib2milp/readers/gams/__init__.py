@@ -11,11 +11,12 @@ from qplib2milp.model.errors import InputError, UsageError
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Problem
+from qplib2milp.readers.detect import stem
 from qplib2milp.readers.gams.declarations import declare
 from qplib2milp.readers.gams.directives import preprocess
 from qplib2milp.readers.gams.execution import Machine, inner_statements
 from qplib2milp.readers.gams.expressions import Expressions
-from qplib2milp.readers.gams.generation import generate, instance_name
+from qplib2milp.readers.gams.generation import generate
 from qplib2milp.readers.gams.indexing import Scope
 from qplib2milp.readers.gams.source import Source, Stretch
 from qplib2milp.readers.gams.store import Store
@@ -42,10 +43,7 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
 
 def _problem(source: Source, wanted: int | None) -> Problem:
     store = Store(source)
-    try:
-        statements = declare(store, parse(source))
-    except InputError as error:
-        raise source.missing_model or error from None
+    statements = declare(store, parse(source))
     solves = [node for node in inner_statements(statements) if kind_of(node) == "solve"]
     for index, error in source.commands:
         if not solves or index <= source.index(position_of(solves[-1])):
@@ -53,11 +51,11 @@ def _problem(source: Source, wanted: int | None) -> Problem:
     if not solves:
         from qplib2milp.readers.gams.layouts import read_data
 
-        return read_data(store, statements, instance_name(source.file))
+        return read_data(store, statements, stem(source.file))
     if source.missing_model:
         raise source.missing_model
     solve = _run(store, statements, solves, wanted)
-    return generate(store, solve, instance_name(source.file))
+    return generate(store, solve, stem(source.file))
 
 
 def _run(store: Store, statements: list[Node], solves: list[Node], wanted: int | None) -> Node:

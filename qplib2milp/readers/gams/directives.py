@@ -59,6 +59,7 @@ class _LinePass:
         self.files: list[_File] = []
         self.given = {name.lower(): text for name, text in options.set.items()}
         self.globals = dict(self.given)
+        self.ended: dict[str, str] = {}  # from $set in finished includes: a last resort
         self.written: set[str] = set()  # the files that $echo would have written
         self.inclusions = self.size = self.expanded = 0
 
@@ -90,7 +91,7 @@ class _LinePass:
             raise self.error("this $ifThen has no $endIf", line=file.open_ifs[-1])
         if comments.open:
             raise self.error(f"the file ends in a comment, without {comments.brackets[1]}")
-        self.files.pop()
+        self.ended.update(self.files.pop().variables)
 
     def _mark(self, line: int) -> None:
         """The next line of the output is this line of the current file."""
@@ -206,9 +207,9 @@ class _LinePass:
         if match[2]:
             text = "".join(arguments[int(match[2]) :][:1]) if arguments else None
         else:
-            text = self._lookup(match[1].lower())
-            if text is None and match[1].lower().startswith("gams."):
-                text = ""
+            text = self._lookup(name := match[1].lower())
+            if text is None:
+                text = "" if name.startswith("gams.") else self.ended.get(name)
         self.expanded += len(text or "")
         if self.expanded > self.options.limits.max_elements:
             cause = f"too large: %NAME% has expanded to {self.expanded:,} characters"

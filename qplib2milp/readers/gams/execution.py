@@ -144,10 +144,8 @@ class Machine:
         self.solves += 1
         if self.solves == self._wanted:
             raise _Reached(node)
-        cause = (
-            f"the model depends on a result of the solve on {self.source.where(position_of(node))}, "
-            "and no solve is run"
-        )
+        where = self.source.where(position_of(node))
+        cause = f"the model depends on a result of the solve on {where}, and no solve is run"
         variables = self.store.of_kind("variable")
         self.store.charge(len(variables), position_of(node))
         for variable in variables:

@@ -321,7 +321,7 @@ class Expressions:
 def _vanishes_with(node: Node) -> Iterator[Node]:
     """References that make the whole expression zero where they are zero."""
     kind = kind_of(node)
-    parts = getattr(node, "children", ())
+    parts: Sequence[Node] = getattr(node, "children", [])
     if kind == "reference":
         yield node
         return

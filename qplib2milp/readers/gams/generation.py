@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
 from math import inf
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +42,6 @@ class _Row(NamedTuple):
 def generate(store: Store, solve: Node, name: str) -> Problem:
     """The problem, with the file but no notes in its origin."""
     return _Generation(store, solve).problem(name)
-
-
-def instance_name(file: str) -> str:
-    return Path(Path(file).name.removesuffix(".gz")).stem
 
 
 class _Generation:
@@ -165,7 +160,7 @@ class _Generation:
                 raise self.source.error(symbol.position, cause, "unsupported")
             if len(columns) > 1:
                 place = self._set_order(symbol)
-                columns.sort(key=lambda column: place(entries[column][1]))  # noqa: B023
+                columns.sort(key=lambda column: place(entries[column][1]))
         return [c for symbol in sorted(groups, key=lambda s: s.position) for c in groups[symbol]]
 
     def _attribute(self, symbol: Symbol, key: Key, attribute: str) -> float:

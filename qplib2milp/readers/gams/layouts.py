@@ -60,7 +60,7 @@ class _Data:
 
 
 def _alfaki(data: _Data) -> Network:
-    """Alfaki and Haugland: an adjacency matrix a over all nodes i, with sources s and terminals t."""
+    """Alfaki and Haugland: nodes i with adjacency matrix a, sources s and terminals t."""
     nodes, sources, terminals, qualities = map(data.members, "istk")
     ends = {*sources, *terminals}
     pools = [node for node in nodes if node not in ends]

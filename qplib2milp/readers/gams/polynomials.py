@@ -30,10 +30,11 @@ class Polynomials:
                 and node.type == "TERMS"
                 and any(map(self._is_variable, NAME.findall(node)))
             )
-        if node.data == "reference" and node.children[0].lower() in self.store.symbols:
-            return self._is_variable(node.children[0]) and not node.children[1]
+        parts: list[Node] = node.children
+        if node.data == "reference" and parts[0].lower() in self.store.symbols:
+            return self._is_variable(parts[0]) and not parts[1]
         if id(node) not in self._has_variables:  # holding the node keeps its id its own
-            found = any([self.has_variables(child) for child in node.children])
+            found = True in [self.has_variables(part) for part in parts]
             self._has_variables[id(node)] = node, found
         return self._has_variables[id(node)][1]
 

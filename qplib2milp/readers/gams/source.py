@@ -72,7 +72,8 @@ class Source:
             [(s.start, s.line, s.included_at) for s in self.stretches]
         ).T
         which = np.searchsorted(start, index, side="right") - 1
-        return np.where(included_at[which], included_at[which], (line - start)[which] + index)
+        own = (line - start)[which] + index
+        return ints(np.where(included_at[which], included_at[which], own))
 
     def switch(self, name: str, position: int) -> str:
         """The last of the directives $on<name> and $off<name> before a position, or nothing."""

@@ -48,8 +48,10 @@ BOUNDS = {
     "semicont": (1.0, inf),
     "semiint": (1.0, inf),
 }
-VARIABLE_ATTRIBUTES = {name: (name,) for name in ("lo", "up", "l", "m", "scale", "prior", "stage")}
-VARIABLE_ATTRIBUTES["fx"] = ("lo", "up", "l")
+VARIABLE_ATTRIBUTES: dict[str, tuple[str, ...]] = {
+    **{name: (name,) for name in ("lo", "up", "l", "m", "scale", "prior", "stage")},
+    "fx": ("lo", "up", "l"),
+}
 """What an assignment to each suffix of a variable sets."""
 
 
