@@ -1,0 +1,57 @@
+"""Compare generated models in tests. Installing qplib2milp also gives pytest ``golden_model``.
+
+Every pytest run imports this module, so it imports the rest of the package only when it is used.
+"""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+__all__ = ["assert_same_model"]
+
+RTOL = 1e-9
+ATOL = 1e-12
+
+
+class Writable(Protocol):
+    """Writes an LP or MPS file, by the path's suffix: our MILPs and Gurobi's models do."""
+
+    def write(self, path: str, /) -> Any: ...
+
+
+Model = str | os.PathLike[str] | Writable
+
+
+def assert_same_model(
+    a: Model, b: Model, *, rtol: float = RTOL, atol: float = ATOL, ignore: Sequence[str] = ()
+) -> None:
+    """Raise an AssertionError that holds the diff, unless the two are the same model.
+
+    Each is the path of an LP or MPS file, or an object with a method ``write(path)``. ``ignore``
+    has globs for the names or families of rows and columns to leave out.
+    """
+    __tracebackhide__ = True
+    from qplib2milp.diff import diff_files
+
+    with as_file(a) as first, as_file(b) as second:
+        difference = diff_files(first, second, rtol=rtol, atol=atol, ignore=ignore)
+    if not difference.equal:
+        names = _name(a, "the first model"), _name(b, "the second model")
+        raise AssertionError(f"{names[0]} (-) and {names[1]} (+) differ\n{difference.text()}")
+
+
+@contextlib.contextmanager
+def as_file(model: Model, name: str = "model.lp") -> Iterator[Path]:
+    if isinstance(model, str | os.PathLike):
+        yield Path(model)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        model.write(os.path.join(folder, name))
+        yield Path(folder, name)
+
+
+def _name(model: Model, otherwise: str) -> str:
+    return os.fspath(model) if isinstance(model, str | os.PathLike) else otherwise
