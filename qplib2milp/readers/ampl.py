@@ -1,6 +1,6 @@
 """Pooling data in AMPL, with the sets and parameters of Dey and Gupte's instances."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from lark import Token, Tree, UnexpectedInput, UnexpectedToken
@@ -52,7 +52,7 @@ class _Data:
         self.defaults: dict[str, float] = {}
         self.entries: dict[str, dict[tuple[str, ...], tuple[float, Token]]] = {}
         self.places: dict[int, Token] = {}  # by the id of a node or arc
-        kinds = {
+        kinds: dict[str, Callable[..., None]] = {
             "set": self._set,
             "list": self._list,
             "table": self._table,
@@ -78,7 +78,7 @@ class _Data:
             name = "INOUTARCS"  # as the published files stdA0 to stdC3 have it
         if name in self.sets:
             raise self._error(f"the set {word} is given twice", word)
-        groups = [item.children if isinstance(item, Tree) else [item] for item in items]
+        groups: list[Any] = [item.children if isinstance(item, Tree) else [item] for item in items]
         self.sets[name] = [member for group in groups for member in group]
         if name in _ARC_SETS and len(self.sets[name]) % 2:
             raise self._error(f"the set {word} must hold pairs", word)
@@ -97,7 +97,7 @@ class _Data:
             raise self._error(not_a_number(word), word)
         return value
 
-    def _rows(self, words: Tree[Any], width: int) -> Iterator[list[Any]]:
+    def _rows(self, words: Any, width: int) -> Iterator[list[Any]]:
         cells = words.children
         for start in range(0, len(cells), width):
             row = cells[start : start + width]
@@ -119,7 +119,7 @@ class _Data:
         for *labels, value in self._rows(words, 2 + _PARAMETERS[name][1]) if words else ():
             self._store(name, labels, value)
 
-    def _cells(self, block: Tree[Any]) -> Iterator[tuple[Token, Token, Token]]:
+    def _cells(self, block: Any) -> Iterator[tuple[Token, Token, Token]]:
         heads, body = block.children
         for label, *values in self._rows(body, 1 + len(heads.children)):
             for head, value in zip(heads.children, values, strict=True):
@@ -131,7 +131,7 @@ class _Data:
             for row, column, value in self._cells(block):
                 self._store(name, (column, row) if transposed else (row, column), value)
 
-    def _columns(self, block: Tree[Any]) -> None:
+    def _columns(self, block: Any) -> None:
         for row, head, value in self._cells(block):
             self._store(self._parameter(head), (row,), value)
 

@@ -32,7 +32,7 @@ _OPENINGS = {
     "gams": (
         r"\*",
         r"\$ ?[a-z]{3}|(sets?|scalars?|parameters?|table|alias|options?|equations?"
-        r"|(\w+\s+)?variables?)\b[^;]*+;",
+        r"|(\w+\s+)?variables?)(\s*\(|\s+\w++([ \t]*\n|.*[(/,;='\"]))",
     ),
 }
 
@@ -42,8 +42,8 @@ def detect_format(text: str, file: str) -> str:
         raise InputError("the file is empty", file, 1)
     by_name = _FORMAT_OF_SUFFIX.get(_suffix(file))
     by_content = _format_of_content(text)
-    if by_content == "gams" and by_name == "ampl" and ":=" in text:
-        return by_name  # both languages can begin with "set"
+    if by_name == "ampl" and by_content in ("gams", None):
+        return "ampl" if ":=" in text else "gams"  # both use .dat, and both can begin with "set"
     name = by_content or by_name
     if name is None:
         cause = "not a QPLIB, GAMS, JSON, AMPL, LP or MPS file; if it is one, give --format"

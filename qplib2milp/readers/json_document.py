@@ -32,7 +32,8 @@ class Value(NamedTuple):
 
     def _wrong(self, expected: str) -> InputError:
         key = next((key for key in reversed(self.path) if isinstance(key, str)), "the file")
-        found = {dict: "{...}", list: "[...]"}.get(type(self.data)) or json.dumps(self.data)
+        brackets: dict[type, str] = {dict: "{...}", list: "[...]"}
+        found = brackets.get(type(self.data)) or json.dumps(self.data)
         if isinstance(self.data, str) and expected == "a number":
             quotes = "" if "," in self.data else " without quotes"
             return self.error(f"{key}: {not_a_number(self.data, expected + quotes)}")

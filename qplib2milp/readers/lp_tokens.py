@@ -99,7 +99,7 @@ def tokenize(text: str, first_line: int, file: str) -> Tokens:
     pieces, groups = [], []
     for match in _lexer().finditer(" ".join([*words, ""])):
         pieces.append(match[0])
-        groups.append(match.lastindex)
+        groups.append(match.lastindex or 0)
     kind = np.array([0, *_LEXED], dtype=np.uint8)[ints(groups)]
     spellings = np.fromiter(pieces, np.object_, len(pieces))
     value = np.zeros(len(pieces))

@@ -248,8 +248,8 @@ class _Reader:
                 if bound is not None:
                     given[side, these] = value[these] if bound == _VALUE else bound
         lower, upper = bounds = np.full((2, len(self.columns)), np.nan)
-        for bound, values in zip(bounds, given, strict=True):
-            bound[column[~np.isnan(values)]] = values[~np.isnan(values)]
+        for ends, values in zip(bounds, given, strict=True):
+            ends[column[~np.isnan(values)]] = values[~np.isnan(values)]
         cause = "{0} has a negative upper bound and no lower one, and solvers differ on that"
         table.refuse((given[1] < 0) & np.isnan(lower[column]), f"{cause}: add an MI or LO line")
         self.column_lines[column] = table.lines

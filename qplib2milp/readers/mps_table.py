@@ -77,7 +77,7 @@ class Table:
         parsed = list(map(number, words))
         if None in parsed:
             raise self.error(parsed.index(None), not_a_number(words[parsed.index(None)]))
-        return floats(parsed)
+        return floats([value or 0.0 for value in parsed])
 
     def pairs(self) -> tuple["Table", Ints]:
         """A line for each one or two pairs of name and value, and the line that it came from."""

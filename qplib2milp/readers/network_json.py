@@ -63,7 +63,9 @@ class _Lists:
         )
         products = tuple(map(self._product, top["products"].items()))
         first = 0
-        for kind, nodes in (("component", streams), ("pool", pools), ("product", products)):
+        kinds: dict[str, tuple[Stream | Tank | Product, ...]]
+        kinds = {"component": streams, "pool": pools, "product": products}
+        for kind, nodes in kinds.items():
             self.index[kind] = {node.name: n for n, node in enumerate(nodes, first)}
             first += len(nodes)
         arcs = tuple(

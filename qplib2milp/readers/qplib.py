@@ -67,8 +67,9 @@ class _Reader:
         grammar, records = parser("qplib"), self.records
         state = grammar.parse_interactive("")
 
-        def expected() -> list[str]:
-            return [name for name in state.choices() if re.fullmatch("[A-Z_]+", name)]
+        def expected() -> set[str]:
+            choices = state.choices()  # type: ignore[no-untyped-call]
+            return {name for name in choices if re.fullmatch("[$A-Z_]+", name)}
 
         state.feed_token(Token("NAME", self.title[0]))
         for letter in self.code.ljust(3)[:3]:
@@ -77,8 +78,8 @@ class _Reader:
             if not kinds or len(self.code) != 3:
                 raise records.error(f"{shown(self.code)} is not a type code such as QCL or LMQ")
             state.feed_token(Token(kinds[0], letter))
-        while expected() and (records.left or "$END" not in state.choices()):
-            (section,) = expected()
+        while expected() != {"$END"} and (records.left or "$END" not in expected()):
+            (section,) = expected() - {"$END"}
             self._read_section(section)
             state.feed_token(Token(section, ""))
         if records.left:
@@ -195,8 +196,8 @@ class _Reader:
     def _quadratic(self) -> Quadratic:
         (left, right), value = self._entries("OBJECTIVE_PRODUCTS")
         index, row_value = self._entries("ROW_PRODUCTS")
-        parts = zip(Quadratic.of(OBJECTIVE, left, right, value), (*index, row_value), strict=True)
-        terms = Quadratic(*(np.concatenate(part) for part in parts))
+        parts = Quadratic.of(OBJECTIVE, left, right, value), (*index, row_value)
+        terms = Quadratic(*map(np.concatenate, zip(*parts, strict=True)))
         # An entry adds half its value. Only CUTEst's files mean its mirror image as well.
         mirrored = [word.lower() for word in self.title[1:2]] == ["cutest"]
         factor = np.where(mirrored & (terms.left != terms.right), 1.0, 0.5)

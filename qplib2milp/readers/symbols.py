@@ -75,7 +75,7 @@ def network_from_symbols(
     )
 
     def fault(cause: str, part: Part | None) -> InputError:
-        return error(cause, _SET_OF_NODE.get(type(part), "j"))  # type: ignore[arg-type]
+        return error(cause, _SET_OF_NODE.get(type(part), "j"))
 
     return check_network(network, fault)
 
@@ -155,7 +155,7 @@ class _Symbols:
         return self.limit("psi_min", k, name, none=-inf)
 
     def arcs(self, symbol: str, cost: str, absent: float) -> list[Arc]:
-        tails, heads = PARAMETERS[symbol]
+        tails, heads = tuple(PARAMETERS[symbol])
         given = symbol in self.parameters
         arcs = []
         for (t, tail), (h, head) in product(*(enumerate(self.sets[s]) for s in (tails, heads))):

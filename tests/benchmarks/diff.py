@@ -1,0 +1,60 @@
+"""The diff of two files of a million nonzeros, against the time HiGHS takes to read both.
+
+python -m tests.benchmarks.diff
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import highspy
+
+from qplib2milp.analysis import analyze
+from qplib2milp.diff import diff_files
+from qplib2milp.model.limits import Limits
+from qplib2milp.model.options import ModelOptions
+from qplib2milp.readers import read_problem
+from qplib2milp.reformulate import reformulate
+from qplib2milp.testing import ATOL, RTOL
+from qplib2milp.writers import write_milp
+from tests.support import DATA
+
+
+def highs_reads(paths):
+    start = time.process_time()
+    for path in paths:
+        highs = highspy.Highs()
+        highs.silent()
+        assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    return time.process_time() - start
+
+
+def write_models(folder):
+    structure = analyze(read_problem(DATA / "corpus/network_json/randstd55.json"))
+    for model in ("sb-ft", "sb-t"):
+        milp = reformulate(structure, ModelOptions(model=model, n=5), Limits()).milp
+        print(f"{model}: {len(milp.rows):,} rows, {len(milp.matrix.row):,} nonzeros")
+        for suffix in ("mps", "lp"):
+            write_milp(milp, folder / f"{model}.{suffix}")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        write_models(Path(folder))
+        for names in (
+            ("sb-t.mps", "sb-ft.mps"),
+            ("sb-t.lp", "sb-ft.lp"),
+            ("sb-ft.mps", "sb-ft.lp"),
+        ):
+            paths = [Path(folder, name) for name in names]
+            start = time.process_time()
+            verdict = diff_files(*paths, rtol=RTOL, atol=ATOL).text().splitlines()[0]
+            ours, theirs = time.process_time() - start, highs_reads(paths)
+            print(
+                f"{' '.join(names):20} diff {ours:.2f} s, HiGHS {theirs:.2f} s, "
+                f"ratio {ours / theirs:.2f} (target: at most 3); {verdict}"
+            )
+
+
+if __name__ == "__main__":
+    main()

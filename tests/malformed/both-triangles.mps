@@ -1,0 +1,15 @@
+NAME m
+ROWS
+ N obj
+ G c1
+COLUMNS
+ x obj 1 c1 1
+ y obj 2
+RHS
+ RHS c1 1
+BOUNDS
+ UP BND x 5
+QUADOBJ
+ x y 1
+ y x 1
+ENDATA

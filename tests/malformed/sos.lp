@@ -1,0 +1,10 @@
+Minimize
+ obj: x + 2 y
+Subject To
+ c1: x + [ x * y ] >= 1
+ c2: x - y <= 4
+Bounds
+ x <= 5
+SOS
+ s1: S1:: x:1 y:2
+End

@@ -1,0 +1,14 @@
+NAME m
+ROWS
+ N obj
+ G c1
+COLUMNS
+ x obj 1 c1 1
+ y obj 2
+RHS
+ RHS c1 1
+LIMITS
+ UP BND x 5
+QUADOBJ
+ x y 1
+ENDATA

@@ -1,0 +1,102 @@
+from math import inf
+
+import numpy as np
+import pytest
+
+from qplib2milp.model.errors import InputError, UsageError
+from qplib2milp.readers import read_problem
+from qplib2milp.readers.pyomo_model import from_pyomo, load_into_pyomo
+from tests.support import package
+
+
+@pytest.fixture
+def pyo():
+    return package("pyomo.environ")
+
+
+@pytest.fixture
+def m(pyo):
+    m = pyo.ConcreteModel("blend")
+    m.price = pyo.Param(initialize=3, mutable=True)
+    m.x = pyo.Var(["a", "b c"], bounds=(-1, m.price))
+    m.n = pyo.Var(domain=pyo.NonNegativeIntegers)
+    m.on = pyo.Var(domain=pyo.Binary)
+    m.fixed = pyo.Var()
+    m.fixed.fix(2)
+    m.unused = pyo.Var()
+    m.inner = pyo.Block()
+    m.inner.share = pyo.Var(domain=pyo.UnitInterval)
+    m.total = pyo.Expression(expr=m.x["a"] + m.x["b c"] + 1)
+    m.profit = pyo.Objective(expr=m.price * m.total - (m.n - 2) ** 2, sense=pyo.maximize)
+    m.ranged = pyo.Constraint(expr=(1, m.fixed * m.total * m.inner.share + 4, 9))
+    m.inner.link = pyo.Constraint(expr=m.x["a"] / m.fixed == m.on * m.n - 1)
+    m.dropped = pyo.Constraint(expr=pyo.exp(m.n) <= 1)
+    m.dropped.deactivate()
+    m.off = pyo.Block()
+    m.off.row = pyo.Constraint(expr=m.unused >= 5)
+    m.off.deactivate()
+    return m
+
+
+def test_the_problem_evaluates_as_pyomo_does(m, pyo):
+    m.price = 4
+    problem = from_pyomo(m)
+    assert problem.variables == ["x[a]", "x[b c]", "n", "on", "inner.share"]
+    assert problem.lower.tolist() == [-1, -1, 0, 0, 0]
+    assert problem.upper.tolist() == [4, 4, inf, 1, 1]
+    assert problem.integer.tolist() == [False, False, True, True, False]
+    assert (problem.sense, problem.rows) == ("max", ["ranged", "inner.link"])
+    point = np.random.default_rng(0).uniform(0, 1, 5)
+    load_into_pyomo(m, dict(zip(problem.variables, point, strict=True)))
+    assert problem.objective(point) == pytest.approx(pyo.value(m.profit))
+    activity = problem.activities(point)[0]
+    assert activity - problem.lhs == pytest.approx([m.ranged.lslack(), m.inner.link.lslack()])
+    assert problem.rhs - activity == pytest.approx([m.ranged.uslack(), m.inner.link.uslack()])
+
+
+def test_pyomos_own_lp_file_gives_the_same_objective(m, tmp_path):
+    m.write(str(tmp_path / "m.lp"), io_options={"symbolic_solver_labels": True})
+    problems = read_problem(tmp_path / "m.lp"), from_pyomo(m)
+    assert [p.objective(np.ones(len(p.variables))) for p in problems] == [8, 8]
+
+
+def test_a_wrong_name_loads_nothing(m):
+    with pytest.raises(UsageError, match="no variable 'nope'"):
+        load_into_pyomo(m, {"n": 1, "nope": 2})
+    assert m.n.value is None
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda pyo, m: pyo.Constraint(expr=m.n * m.n * m.on <= 1), "extra is not quadratic"),
+        (lambda pyo, m: pyo.Constraint(expr=m.on / m.n <= 1), "extra is not quadratic"),
+        (lambda pyo, m: pyo.SOSConstraint(var=m.x, sos=1), "extra is an SOS constraint"),
+        (lambda pyo, m: pyo.Objective(expr=m.n), "profit and extra are both active"),
+        (
+            lambda pyo, m: package("pyomo.gdp").Disjunction(expr=[[m.n <= 1], [m.n >= 3]]),
+            "extra.* disjunction",
+        ),
+    ],
+)
+def test_what_a_problem_cannot_hold_is_refused_by_name(m, pyo, make, cause):
+    m.extra = make(pyo, m)
+    with pytest.raises(InputError, match=cause):
+        from_pyomo(m)
+
+
+def test_a_domain_with_gaps_is_refused(m, pyo):
+    m.n.domain = pyo.RangeSet(0, 10, 2)
+    with pytest.raises(InputError, match="the domain of n"):
+        from_pyomo(m)
+
+
+def test_a_variable_fixed_at_no_value_is_refused(m):
+    m.fixed.value = None
+    with pytest.raises(InputError, match="ranged cannot be evaluated"):
+        from_pyomo(m)
+
+
+def test_an_abstract_model_is_refused(pyo):
+    with pytest.raises(UsageError, match="create_instance"):
+        from_pyomo(pyo.AbstractModel())
