@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from qplib2milp.jobs.fingerprint import file_hash, included_hashes
 from qplib2milp.jobs.job import Failure
-from qplib2milp.jobs.journal import Record
+from qplib2milp.jobs.journal import LOCK, Record
 from qplib2milp.jobs.sources import Source
-from qplib2milp.model.errors import InputError
+from qplib2milp.model.errors import InputError, OutputError
 from qplib2milp.model.files import read_text
 from qplib2milp.model.options import ModelOptions, ReadOptions
 
@@ -40,6 +40,8 @@ def convert_task(task: Task) -> Iterator[Record]:
     from qplib2milp.analysis import analyze
     from qplib2milp.readers import read_problem
 
+    if not (task.folder / LOCK).exists():  # we would write to a disk that only this worker sees
+        raise OutputError(f"a worker cannot reach {task.folder}; it must be on a shared disk")
     started, source = time.time(), task.source
     inputs: Record = {"input_sha256": file_hash(source.path), "included": None}
     try:

@@ -13,6 +13,7 @@ from qplib2milp.bench.results import NONLINEAR, Run
 TIME_SHIFT = 1.0
 NODE_SHIFT = 100.0
 _NO_LP_GAP = 1e-6
+_ENOUGH_INSTANCES = 10
 
 Case = list[Run]
 """Each model's run on one instance with one seed."""
@@ -67,6 +68,11 @@ class Comparison:
     filtered: bool  # False if the filter kept nothing, and so was not applied
     node_cases: int
     gap_instances: int
+
+    @property
+    def small(self) -> bool:
+        """Whether there are so few instances that the bootstrap's intervals are too narrow."""
+        return self.instances < _ENOUGH_INSTANCES
 
 
 def default_lineups(runs: Sequence[Run]) -> list[Lineup]:
@@ -133,6 +139,8 @@ def _means(cases: list[Case], table: Sequence[Sequence[float | None]], shift: fl
         return []
     values = np.array(table, dtype=float)
     groups = np.unique([case[0].instance for case in cases], return_inverse=True)[1]
+    if not groups.any():  # one instance: all that can be drawn is its seeds
+        groups = np.arange(len(cases))
     means = statistics.shifted_means(values, shift).tolist()
     intervals = statistics.ratio_intervals(values, groups, shift)
     return [

@@ -23,9 +23,11 @@ class Optima:
 
 
 def optima(runs: Sequence[Run]) -> list[Optima]:
+    """A row for each instance that was given to SCIP, or for all if none was."""
+    given = {run.instance for run in runs if run.model == NONLINEAR}
     by_instance = defaultdict(list)
     for run in runs:
-        if run.error is None:
+        if run.error is None and (run.instance in given or not given):
             by_instance[run.instance].append(run)
     rows = []
     for instance, own in by_instance.items():

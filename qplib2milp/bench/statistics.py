@@ -8,7 +8,7 @@ import numpy as np
 from qplib2milp.model.sparse import Bools, Floats, Ints
 
 _RESAMPLES = 2000
-_SHORTEST_SECONDS = 0.001
+_SHORTEST_SECONDS = 0.01  # some solvers print no finer time
 
 
 def kept(seconds: Floats, max_fastest: float, min_slowest: float) -> Bools:

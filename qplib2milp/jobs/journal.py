@@ -17,6 +17,8 @@ from qplib2milp.model.files import csv_text, write_text
 
 Record = dict[str, Any]
 
+LOCK = ".qplib2milp.lock"
+
 
 class Journal:
     """Records by the value of their field ``key``. A later line replaces an earlier one.
@@ -95,7 +97,7 @@ def locked(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other runs out of it. The system unlocks it however we end."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = os.open(folder / ".qplib2milp.lock", os.O_RDWR | os.O_CREAT, 0o666)
+        lock = os.open(folder / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
     except OSError as error:
         cause = "it is not a folder" if folder.is_file() else error.strerror
         raise OutputError(f"{folder}: cannot be written: {cause}") from None

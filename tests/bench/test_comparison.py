@@ -73,3 +73,10 @@ def test_optima_take_the_best_run_on_the_first_models_grid():
         0,
         None,
     )
+
+
+def test_a_single_instance_gets_its_interval_from_its_seeds():
+    runs = [made(seed=seed) for seed in (1, 2)]
+    runs += [made(model="sb-ft", seconds=5.0), made(model="sb-ft", seconds=20.0, seed=2)]
+    time = compare(runs, LINEUP, Filter()).standings[1].seconds
+    assert (time.low, time.high) == pytest.approx((0.5, 2))

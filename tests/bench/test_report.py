@@ -15,6 +15,7 @@ RUNS = [
     made(MARKUP, "sb", 15.0),
     made(MARKUP, "<i>&", 3.0),
     scip(MARKUP, objective=110.0, bound=125.0, seconds=None),
+    scip("=b"),
     made("=b", "sb", None),
     made("=b", "<i>&", 15.0),
     made("<u>wrong", "sb", 60.0),

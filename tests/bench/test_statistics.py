@@ -17,7 +17,7 @@ def test_profiles_count_ties_for_both_and_a_timeout_for_nobody():
 
 
 def test_a_time_of_zero_gives_a_finite_factor():
-    assert profiles(np.array([[0, 0.004]])) == [[(1, 1)], [(1, 0), (4, 1)]]
+    assert profiles(np.array([[0, 0.04]])) == [[(1, 1)], [(1, 0), (4, 1)]]
 
 
 def test_shifted_means():

@@ -93,11 +93,11 @@ def test_dask_gives_the_same_bytes_though_a_worker_is_killed(tmp_path, library):
     package("distributed")
     (folder, expected), out = library, tmp_path / "out"
     with (
-        cluster(tmp_path) as (address, workers),
+        cluster(tmp_path) as (address, (_, victim, _)),
         start(folder, "-o", out, "--scheduler", address) as process,
     ):
         wait_for(lambda: list(out.rglob("*.mps")))
-        workers[0].kill()
+        victim.kill()
         assert len(list(out.rglob("*.mps"))) < 16
         result = json.loads(process.communicate(timeout=60)[0])
     assert (process.returncode, result["converted"]) == (0, 16)

@@ -74,7 +74,7 @@ def gone(pid):
 
 @contextlib.contextmanager
 def cluster(folder):
-    """A real `dask scheduler` and two `dask worker` processes: its address, and the workers."""
+    """A real `dask scheduler` and two `dask worker` processes: its address, and all three."""
     from distributed import Client
 
     card, processes = folder / "scheduler.json", []
@@ -97,7 +97,7 @@ def cluster(folder):
             start("worker", address, "--nthreads", "1", "--no-nanny")
         with Client(address) as client:
             client.wait_for_workers(2, timeout=60)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
