@@ -1,6 +1,7 @@
 """Finds products, pools and bounds in a problem, from its rows alone and never from names."""
 
 from qplib2milp.analysis.analyze import analyze
+from qplib2milp.analysis.cover import vertex_cover
 from qplib2milp.analysis.select import select
 
-__all__ = ["analyze", "select"]
+__all__ = ["analyze", "select", "vertex_cover"]

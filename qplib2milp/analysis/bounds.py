@@ -7,7 +7,7 @@ import numpy as np
 
 from qplib2milp.analysis.propagate import propagate
 from qplib2milp.model import highs
-from qplib2milp.model.sparse import Floats, Ints, Linear, ints
+from qplib2milp.model.sparse import Floats, Ints, Linear, ints, row_count
 from qplib2milp.model.structure import Rows, Structure
 
 _MOST_LPS = 400
@@ -28,7 +28,7 @@ class Bounds:
     @cached_property
     def _rows(self) -> Rows:
         rows, (row, column, value) = self._structure.rows, self._identities
-        more = (0, int(row.max(initial=-1)) + 1)
+        more = (0, row_count(self._identities))
         matrix = Linear.join([rows.matrix, Linear(row + len(rows.lhs), column, value).merged()])
         return Rows(np.pad(rows.lhs, more), np.pad(rows.rhs, more), matrix, rows.sums)
 

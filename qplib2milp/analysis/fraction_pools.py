@@ -20,13 +20,13 @@ def fraction_pools(
     blocks: list[Block], index: RowIndex, table: ColumnTable, problem: Problem
 ) -> list[Pool]:
     columns = table.columns()
-    when_empty = {block: allowed_contents(block, index, columns) for block in blocks}
-    pairs = _pair_twins([block for block in blocks if when_empty[block] is not None])
+    when_empty = {block.simplex: allowed_contents(block, index, columns) for block in blocks}
+    pairs = _pair_twins([block for block in blocks if when_empty[block.simplex] is not None])
     votes = [1 if problem.network else _vote_for_splits(block, index) for block, _ in pairs]
     overall = sum(vote for vote, (_, twin) in zip(votes, pairs, strict=True) if twin is None)
 
     def stated(block: Block) -> tuple[Side, Contents]:
-        cells, empty = block.completed(table, 0), when_empty[block]
+        cells, empty = block.completed(table, 0), when_empty[block.simplex]
         assert empty is not None
         bounds = columns.lower[block.contents], columns.upper[block.contents]
         weights = np.ones(len(block.contents))

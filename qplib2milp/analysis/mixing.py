@@ -43,17 +43,37 @@ def find_mixing(
     outflows = frozenset(block.flows.tolist())
     nothing_else = Balance(frozenset(), (), slack=True)
     for inflows in (*equal_sums.equal_to(outflows), *equal_sums.at_most(outflows), nothing_else):
-        means = []
-        for cells in block.cells:
-            rows = index.of_columns(cells[:1]).row.tolist()
-            tried = (_mean(row, cells.tolist(), outflows, inflows, index, factors) for row in rows)
-            mean = next(filter(None, tried), None)
-            if mean is None:
-                break
-            means.append(mean)
-        else:
-            return Mixing(inflows, means)
+        if mixing := _mixing(block, inflows, index, factors):
+            return mixing
     return None
+
+
+def find_unbalanced(
+    block: Block, index: RowIndex, columns: Columns, factors: Factorisation
+) -> Mixing | None:
+    """The rows M_a = Σ_i π_ia F_i + π_a T, in a pool where nothing ties T to Σ_i F_i."""
+    if (block.cells == NONE).any():
+        return None
+    rows = index.of_columns(block.cells[:, 0]).row
+    near = index.of_rows(rows[index.rows.lhs[rows] == index.rows.rhs[rows]]).column
+    flows = set(near[columns.lower[near] >= 0].tolist()) - set(block.flows.tolist())
+    inflows = frozenset(flow for flow in flows if flow not in factors)
+    return _mixing(block, Balance(inflows, (), slack=True), index, factors)
+
+
+def _mixing(
+    block: Block, inflows: Balance, index: RowIndex, factors: Factorisation
+) -> Mixing | None:
+    outflows = frozenset(block.flows.tolist())
+    means = []
+    for cells in block.cells:
+        rows = index.of_columns(cells[:1]).row.tolist()
+        tried = (_mean(row, cells.tolist(), outflows, inflows, index, factors) for row in rows)
+        mean = next(filter(None, tried), None)
+        if mean is None:
+            return None
+        means.append(mean)
+    return Mixing(inflows, means)
 
 
 def _mean(

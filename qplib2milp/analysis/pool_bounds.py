@@ -73,7 +73,7 @@ def pool_products(
 
 def _own_flows(pool: Pool, side: Side) -> Ints:
     """The flows that are factors in the file, whose bounds give the pool a capacity."""
-    if pool.kind == "qualities":
+    if side.quality_range is not None:
         return side.flows.ravel()
     if pool.kind == "streams":
         return pool.sides["pq"].partners

@@ -3,6 +3,9 @@
 Where the streams can be recovered, the pool gets a cell H_ik for each stream and outlet, and is
 then like any other, with c_a·Y_k = Σ_i π_ia H_ik. Otherwise it is transposed on its masses:
 Y_k = T·R_k and c_a·Y_k = M_a·R_k.
+
+Some pools of QPLIB's files lack the flow balance T = Σ_i F_i, so their contents are not a blend of
+the streams. They still get the cells H_ik = F_i·R_k, with each F_i tied to T as a mass is.
 """
 
 import numpy as np
@@ -11,7 +14,7 @@ from qplib2milp.analysis.blocks import Block
 from qplib2milp.analysis.columns import ColumnTable
 from qplib2milp.analysis.contents import allowed_contents, describe_contents
 from qplib2milp.analysis.equal_sums import EqualSums
-from qplib2milp.analysis.mixing import Mixing, find_mixing, quality_ranges
+from qplib2milp.analysis.mixing import Mixing, find_mixing, find_unbalanced, quality_ranges
 from qplib2milp.analysis.propagate import propagate
 from qplib2milp.analysis.row_index import RowIndex
 from qplib2milp.model.sparse import Floats, Linear, floats, ints
@@ -57,7 +60,9 @@ def quality_pools(
         if mixing and not any(mean.upstream for mean in mixing.means):
             pools.append(_with_streams(block, mixing, index, table, stated, when_empty))
         elif np.isfinite(derived).all():
-            pools.append(_on_masses(block, mixing, index, table, derived, when_empty))
+            feeds = None if mixing else find_unbalanced(block, index, columns, factors)
+            pool = feeds and _on_feeds(block, feeds, index, table, derived, when_empty)
+            pools.append(pool or _on_masses(block, mixing, index, table, derived, when_empty))
         if not len(block.rows):  # else an empty pool may need a quality outside the range
             for c in ranges.keys() & block.contents.tolist():
                 low, high = np.clip(ranges[c], columns.lower[c], columns.upper[c]).tolist()
@@ -93,6 +98,43 @@ def _with_streams(
         mixing.inflows.rows,
         implied_rows=tuple(mean.row for mean in mixing.means),
         masses=Linear.of(block.cells[:, None, :], cells[None], quality[:, :, None]),
+    )
+
+
+def _on_feeds(
+    block: Block,
+    feeds: Mixing,
+    index: RowIndex,
+    table: ColumnTable,
+    bounds: tuple[Floats, Floats],
+    when_empty: Floats,
+) -> Pool | None:
+    inflows, outflows = ints(sorted(feeds.inflows.flows)), block.flows
+    if any(mean.upstream for mean in feeds.means):
+        return None
+    constants = floats([mean.constants for mean in feeds.means])
+    base, quality = constants[:, -1:], constants[:, :-1] - constants[:, -1:]
+    # A quality that no inflow lowers caps each F_i / T by its own upper bound.
+    caps = (quality > 0) & (quality >= 0).all(axis=1, keepdims=True)
+    room = np.maximum(bounds[1][:, None] - base, 0)
+    most = np.where(caps, room / np.where(caps, quality, 1), np.inf).min(axis=0)
+    if np.isinf(most).any():
+        return None
+    k, i = (grid.ravel() for grid in np.meshgrid(outflows, inflows, indexing="ij"))
+    streams = table.add("pool", "H", table.pairs(i, k), 0, np.inf)
+    cells = np.column_stack([outflows, streams.reshape(len(outflows), -1)])
+    splits = table.add("pool", "R", table.stems_of(outflows), 0, 1)
+    total = table.add("pool", "T", table.stems_of(block.contents[:1]), 0, np.inf)
+    values, weights = np.hstack([base, quality]), floats(np.arange(cells.shape[1]) == 0)
+    ratios = np.column_stack([np.zeros(len(most)), most])
+    return Pool(
+        "unbalanced",
+        {"sb": Side(splits, np.r_[total, inflows], cells, False, ratios)},
+        (describe_contents(block, index, bounds, when_empty, cells, values, weights),),
+        block.products,
+        (),
+        implied_rows=tuple(mean.row for mean in feeds.means),
+        masses=Linear.of(block.cells[:, :, None], cells[None], values[:, None, :]),
     )
 
 

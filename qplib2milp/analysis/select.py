@@ -10,7 +10,7 @@ from qplib2milp.analysis.bounds import Bounds
 from qplib2milp.analysis.pool_bounds import pool_products
 from qplib2milp.model.errors import UsageError
 from qplib2milp.model.selection import Bilinear, Factors, Links, Selection, Sums
-from qplib2milp.model.sparse import Bools, Ints, Linear, floats, ints
+from qplib2milp.model.sparse import Bools, Ints, Linear, floats, ints, join_rows
 from qplib2milp.model.structure import Pool, Structure
 
 
@@ -45,7 +45,8 @@ def select(
 
         defined, entries = simplex_identities(structure, products)
         identities = Linear.join([entries, Linear.of(np.arange(len(defined)), defined, -1.0)])
-    bounds = Bounds(structure, _with_flow_sums(identities, structure), assume_bound)
+    flow_sums = [side.identities for pool in structure.pools for side in pool.sides.values()]
+    bounds = Bounds(structure, join_rows([identities, *flow_sums]), assume_bound)
     parts = pool_products(structure, [(p, p.sides[side]) for p, side in pools], bounds, implied)
     for part in parts:
         part.factors.bits[:] = bits[part.factors.column]
@@ -73,16 +74,6 @@ _NOTHING = Bilinear(
     Sums(_I, _F, _F, _I, _I),
     Linear(_I, _I, _F),
 )
-
-
-def _with_flow_sums(identities: Linear, structure: Structure) -> Linear:
-    """Add the rows: each partner of a pool is the sum of its cells."""
-    parts, count = [identities], int(identities.row.max(initial=-1)) + 1
-    for side in (side for pool in structure.pools for side in pool.sides.values()):
-        rows = count + np.arange(len(side.partners))
-        parts += [Linear.of(rows, side.cells, 1.0), Linear.of(rows, side.partners, -1.0)]
-        count += len(rows)
-    return Linear.join(parts)
 
 
 def _named(structure: Structure, discretize: Sequence[tuple[str, int]]) -> tuple[Bools, Ints]:
@@ -124,7 +115,7 @@ def _side(structure: Structure, pool: Pool, formulation: str, chosen: Bools) -> 
         return _automatic(pool)
     if formulation in pool.sides:
         return formulation
-    if len(pool.sides["sb"].fractions) == 1:
+    if len(pool.sides["sb"].fractions) == 1 or pool.kind == "unbalanced":
         return "sb"
     quality = int(pool.contents[0].columns[0])
     cause = (

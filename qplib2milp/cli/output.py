@@ -24,3 +24,7 @@ def _finite(value: Any) -> Any:
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         click.echo(f"warning: {note}", err=True)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

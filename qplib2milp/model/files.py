@@ -96,6 +96,14 @@ def refuse_overwrite(output: PathLike, inputs: Iterable[PathLike | None]) -> Non
                 raise OutputError(f"{os.fspath(output)}: this is an input; choose another output")
 
 
+def check_writable(path: PathLike) -> None:
+    """Refuse, before any long work, an output that is a folder or lies in a closed one."""
+    target = Path(os.path.realpath(path))
+    folder = next(parent for parent in (*target.parents, target) if os.path.exists(parent))
+    if os.path.isdir(target) or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise OutputError(f"{os.fspath(path)}: cannot be written there")
+
+
 @contextlib.contextmanager
 def whole_file(path: PathLike) -> Iterator[BinaryIO]:
     """Write under a hidden name, and rename at the end. A name that ends in .gz is gzipped."""

@@ -51,3 +51,11 @@ def point(highs: Any) -> Floats | None:
     highs.run()
     feasible = highs.getInfo().primal_solution_status == 2
     return floats(highs.getSolution().col_value) if feasible else None
+
+
+def add_rows(highs: Any, sides: tuple[Floats, Floats], matrix: Linear) -> None:
+    rows = len(sides[0])
+    start = offsets(matrix.row, rows)[:-1].astype(np.int32)
+    highs.addRows(
+        rows, *sides, len(matrix.value), start, matrix.column.astype(np.int32), matrix.value
+    )

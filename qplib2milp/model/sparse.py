@@ -125,6 +125,19 @@ class Lookup:
         return owner, self._order[at]
 
 
+def row_count(matrix: Linear) -> int:
+    return int(matrix.row.max(initial=-1)) + 1
+
+
+def join_rows(parts: Iterable[Linear]) -> Linear:
+    """Stack matrices, each starting after the last row that has an entry in the one before."""
+    shifted, count = [], 0
+    for part in parts:
+        shifted.append(Linear(part.row + count, part.column, part.value))
+        count += row_count(part)
+    return Linear.join(shifted)
+
+
 def substitute(terms: Linear, definitions: Linear, columns: int) -> Linear:
     """Replace each column that is a row of ``definitions`` by that row's terms."""
     lookup = Lookup(definitions.row, columns)

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from qplib2milp.model.problem import Problem
 from qplib2milp.model.sparse import Bools, Floats, Ints, Linear
 
@@ -67,6 +69,12 @@ class Side:
         """The cells that add up to the throughput."""
         return self.cells if self.quality_range is None else self.cells[:, :1]
 
+    @property
+    def identities(self) -> Linear:
+        """The RLT rows Σ_f cells[f, p] − partners[p] = 0, numbered by p."""
+        rows = np.arange(len(self.partners))
+        return Linear.join([Linear.of(rows, self.cells, 1.0), Linear.of(rows, self.partners, -1.0)])
+
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -86,7 +94,7 @@ class Contents:
     when_empty: Floats  # allowed values, for a pool with no flow
 
 
-PoolKind = Literal["proportions", "splits", "both", "streams", "qualities"]
+PoolKind = Literal["proportions", "splits", "both", "streams", "unbalanced", "qualities"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +102,17 @@ class Pool:
     """A block of products of rank one.
 
     ``kind`` is what the file states: proportions, split fractions or both; or else qualities,
-    which are of kind ``streams`` where the streams behind them were recovered.
+    which are of kind ``streams`` where the streams behind them were recovered, and ``unbalanced``
+    where they were but no row makes the inflows add up to the outflows.
     """
 
     kind: PoolKind
-    sides: Mapping[str, Side]  # "sb" and, unless the kind is qualities, "pq"
+    sides: Mapping[str, Side]  # "sb" and, where the pool is a blend of known streams, "pq"
     contents: tuple[Contents, ...]
     products: Ints  # its entries in Structure.products
     balance_rows: tuple[int, ...]  # the rows that make its flows add up
     implied_rows: tuple[int, ...] = ()  # the rows that its cells make redundant
-    masses: Linear | None = None  # for streams: each quality times outflow, in terms of cells
+    masses: Linear | None = None  # with streams: each quality times outflow, in terms of cells
     inflows: Ints | None = None  # for qualities: other columns that add up to the throughput
 
 

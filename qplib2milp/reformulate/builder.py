@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.milp import Kind, Milp
-from qplib2milp.model.names import legal_names, prefix
+from qplib2milp.model.names import distinct, legal_names, prefix
 from qplib2milp.model.selection import NONE, Selection
 from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Texts, floats, ints, totals
 
@@ -54,6 +54,12 @@ class Builder:
         count = len(own)
         self._append(_Block("original", texts(own), rows.lhs[:count], rows.rhs[:count]))
         self.rows("lift", "sum", self.stems[rows.sums], 0, 0)
+
+    def owners(self, columns: Ints) -> Texts:
+        """The columns' stems, numbered where a column is repeated."""
+        if np.bincount(columns).max(initial=0) <= 1:
+            return self.stems[columns]
+        return texts(distinct(stem.decode() for stem in self.stems[columns]))
 
     def expect(self, nonzeros: int) -> None:
         """Refuse now if this many more nonzeros would pass the limit."""

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qplib2milp.model.names import distinct
 from qplib2milp.model.selection import NONE, Bilinear, Selection
-from qplib2milp.model.sparse import Bools, Ints, Texts, floats, ints
-from qplib2milp.reformulate.builder import Builder, texts
+from qplib2milp.model.sparse import Bools, Ints, floats, ints
+from qplib2milp.reformulate.builder import Builder
 from qplib2milp.reformulate.cuts import CUTS
 from qplib2milp.reformulate.encodings import ENCODINGS, switch
 from qplib2milp.reformulate.encodings.digits import FAMILY
@@ -24,8 +23,8 @@ def discretize(build: Builder, selection: Selection, recipe: Recipe) -> None:
     bilinear = selection.bilinear
     factors, links = bilinear.factors, bilinear.links
     factor_names = build.stems[factors.column]
-    link_names = _numbered(build.stems[links.result], links.result)
-    sum_names = _numbered(factor_names[bilinear.sums.factor], bilinear.sums.factor)
+    link_names = build.owners(links.result)
+    sum_names = build.owners(factors.column[bilinear.sums.factor])
 
     fixed = (factors.low == factors.high)[links.factor]
     rows = build.rows(FAMILY, "w", link_names, 0, 0, where=fixed)
@@ -50,13 +49,6 @@ def discretize(build: Builder, selection: Selection, recipe: Recipe) -> None:
             with np.errstate(divide="ignore", invalid="ignore"):
                 for family in cuts:
                     CUTS[family](build, batch, encoded)
-
-
-def _numbered(names: Texts, keys: Ints) -> Texts:
-    """Distinct names, where equal ``keys`` have given equal ones."""
-    if np.bincount(keys).max(initial=0) <= 1:
-        return names
-    return texts(distinct(name.decode() for name in names))
 
 
 def _batches(bilinear: Bilinear, recipe: Recipe) -> Iterator[tuple[str, Bools, Grid]]:

@@ -11,9 +11,9 @@ the model, and their bounds and rows are restated on the cells.
 import numpy as np
 
 from qplib2milp.model.selection import NONE, Selection
-from qplib2milp.model.sparse import Ints, Linear, substitute, totals
+from qplib2milp.model.sparse import Bools, Ints, Linear, join_rows, substitute, totals
 from qplib2milp.model.structure import Pool, Side
-from qplib2milp.reformulate.builder import Builder
+from qplib2milp.reformulate.builder import Builder, texts
 
 
 def add_pool_rows(build: Builder, selection: Selection, lean: bool) -> Ints:
@@ -43,13 +43,8 @@ def add_pool_rows(build: Builder, selection: Selection, lean: bool) -> Ints:
 
     for (pool, _), side in zip(selection.pools, selection.sides, strict=True):
         _transpose(build, pool, side)
-    for pool, _ in selection.pools:
-        for name, side in pool.sides.items():
-            role, there = "in" if name == "sb" else "out", used[side.partners]
-            rows = build.rows("rlt", role, build.stems[side.partners], 0, 0, where=there)
-            build.add(rows, side.cells)
-            build.add(rows, side.partners, -1)
-    _loose_identities(build, selection)
+    sides = [side for pool, _ in selection.pools for side in pool.sides.values()]
+    _rlt_rows(build, join_rows([side.identities for side in sides] + [selection.identities]), used)
     if not lean:  # every encoding implies these
         _capacity_rows(build, selection)
     return np.flatnonzero(used)
@@ -63,17 +58,18 @@ def _transpose(build: Builder, pool: Pool, side: Side) -> None:
         if contents.columns[0] != side.fractions[0]:
             build.drop_rows(contents.rows)
             labels = range(1, len(contents.limits) + 1)
-            owners = build.stems[contents.cells[:, 0]]
+            stem = build.stems[contents.columns[0]].decode()
+            owners = texts([f"{stem},{line + 1}" for line in range(len(contents.cells))])
             rows = build.rows("pool", "limit", owners, rhs=0, labels=labels)
             limit, at = np.nonzero(contents.limits)
             build.add(rows[:, limit], contents.cells[:, at], contents.limits[limit, at])
 
 
-def _loose_identities(build: Builder, selection: Selection) -> None:
-    row, column, value = selection.identities
-    _, first = np.unique(row[value > 0], return_index=True)
-    owners = build.stems[column[value > 0][first]]
-    build.add(build.rows("rlt", "sum", owners, 0, 0)[row], column, value)
+def _rlt_rows(build: Builder, identities: Linear, used: Bools) -> None:
+    """Each row is named for its partner, the column with coefficient −1, if that is in the MILP."""
+    partners = identities.take(identities.value < 0).merged().column
+    rows = build.rows("rlt", "sum", build.owners(partners), 0, 0, where=used[partners])
+    build.add(rows[identities.row], identities.column, identities.value)
 
 
 def _capacity_rows(build: Builder, selection: Selection) -> None:

@@ -114,6 +114,13 @@ def _notes(selection: Selection, recipe: Recipe) -> list[str]:
         first = selection.structure.columns.names[selection.assumed[0]]
         others = f" and {count - 1} more" * (count > 1)
         notes.append(f"assumed the bound ±{recipe.assume_bound:g} for {first}{others}")
+    unbalanced = [pool for pool, _ in selection.pools if pool.kind == "unbalanced"]
+    if unbalanced and recipe.formulation == "pq":
+        quality = selection.structure.problem.variables[unbalanced[0].contents[0].columns[0]]
+        notes.append(
+            f"{len(unbalanced)} of the pools, such as that of {quality}, have no row that makes "
+            "their inflows add up to their outflows, and so no proportions: they take sb"
+        )
     if recipe.shares is not None and not selection.pools:
         notes.append("one-outlet found no pool, so every product takes the grid")
     return notes

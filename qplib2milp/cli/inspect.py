@@ -1,0 +1,100 @@
+"""The ``inspect`` command."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+
+from qplib2milp.cli.options import json_flag, model_options, read_options
+from qplib2milp.cli.output import counted, print_json, print_notes
+from qplib2milp.model.options import ModelOptions, ReadOptions
+
+if TYPE_CHECKING:
+    from qplib2milp.inspection import BoundedProduct, Inspection
+
+_MOST_LINES = 40
+
+
+@click.command("inspect")
+@click.argument("instance", metavar="INPUT", type=click.Path(readable=False))
+@click.option("--all", "everything", is_flag=True, help="List every bounded product.")
+@click.option("--plot", metavar="FILE.svg", help="Draw one bounded product with its cuts.")
+@click.option("--product", metavar="FRACTION", help="Which to draw [the first nontrivial one].")
+@model_options
+@json_flag
+@read_options
+def command(
+    instance: str,
+    everything: bool,
+    plot: str | None,
+    product: str | None,
+    options: ModelOptions,
+    as_json: bool,
+    reading: ReadOptions,
+) -> None:
+    """Show an instance's products, pools and bounds, and why cuts do or do not apply.
+
+    It lists the fractions that the file has, or those of --formulation.
+
+    \b
+    Example:
+      qplib2milp inspect instances/haverly.json --plot out/cuts.svg -n 3
+    """
+    from qplib2milp.inspection import inspect_problem
+    from qplib2milp.readers import read_problem
+
+    if product is not None and plot is None:
+        raise click.UsageError("--product chooses what --plot draws")
+    problem = read_problem(instance, reading)
+    found = inspect_problem(problem, options, reading.limits)
+    if plot is not None:
+        from qplib2milp.cut_plot import cuts_svg
+        from qplib2milp.model.files import refuse_overwrite, write_text
+        from qplib2milp.writers import check_suffix
+
+        check_suffix(plot, ("svg",))
+        refuse_overwrite(plot, [instance, *problem.origin.included])
+        write_text(plot, cuts_svg(found.bounded_products, product, options, reading.limits))
+    print_notes(found.notes)
+    if as_json:
+        print_json(asdict(found))
+        return
+    _print(found, everything)
+    if plot is not None:
+        click.echo(f"wrote {plot}")
+
+
+def _print(found: "Inspection", everything: bool) -> None:
+    click.echo(
+        f"{found.name}: {found.sense}imise, {counted(found.variables, 'variable')} "
+        f"({found.integers:,} integer), {counted(found.constraints, 'constraint')}, "
+        f"{counted(found.products, 'product')}, {counted(found.pools, 'pool')}"
+    )
+    click.echo("\n".join(found.findings))
+    products = sorted(found.bounded_products, key=lambda product: not product.nontrivial)
+    shown = products if everything else products[:_MOST_LINES]
+    if not shown:
+        return
+    table = [
+        ("fraction y", "partners x", "x <= γ", "x·y <= υ", "cuts", "rows"),
+        *map(_cells, shown),
+    ]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    click.echo()
+    for line in table:
+        click.echo("  ".join(map(str.ljust, line, widths)).rstrip())
+    if len(shown) < len(products):
+        click.echo(f"and {len(products) - len(shown):,} more: --all lists them")
+
+
+def _cells(product: "BoundedProduct") -> tuple[str, ...]:
+    pairs = zip(product.weights, product.partners, strict=True)
+    terms = [name if weight == 1 else f"{weight:.4g} {name}" for weight, name in pairs]
+    return (
+        product.fraction,
+        " + ".join(terms) if len(terms) <= 3 else f"{terms[0]} + ... ({len(terms)} terms)",
+        f"{product.partner_bound:.6g}",
+        "none" if product.product_bound is None else f"{product.product_bound:.6g}",
+        "yes" if product.nontrivial else "no",
+        ", ".join(product.rows) or "bounds alone",
+    )

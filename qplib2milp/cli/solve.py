@@ -1,0 +1,119 @@
+"""The ``solve`` command."""
+
+import time
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from qplib2milp.cli.options import assignments, json_flag, model_options, read_options
+from qplib2milp.cli.output import print_json, print_notes
+from qplib2milp.cli.points import PointFiles, point_files, print_point, tolerance_flag
+from qplib2milp.model.options import ModelOptions, ReadOptions
+
+if TYPE_CHECKING:
+    from qplib2milp.solving.result import Result
+
+_MEANING = {
+    "optimal": "for the nonlinear problem, within the gap",
+    "grid_optimal": "no better point lies on this grid",
+    "feasible": "a checked point, not proved to be the best",
+    "no_point_on_grid": "no point on this grid",
+    "no_point_found": "stopped without a point",
+    "infeasible": "proved for the nonlinear problem",
+    "unbounded": "the objective has no limit",
+}
+_MOST_ROWS = 20
+
+
+@click.command("solve")
+@click.argument("instance", metavar="INPUT", type=click.Path(readable=False))
+@model_options
+@click.option(
+    "--solver",
+    default="highs",
+    metavar="NAME",
+    help="highs, scip, cbc, glpk, cplex, gurobi or xpress [highs].",
+)
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole command.")
+@click.option("--gap", type=float, default=1e-4, metavar="G", help="The MILP solver's [1e-4].")
+@click.option("--threads", type=click.IntRange(min=1), metavar="N", help="The solver's threads.")
+@click.option(
+    "--solver-option",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=assignments,
+    help="An option under the solver's own name; may be repeated.",
+)
+@click.option("--keep", metavar="DIR", help="Keep the solver's files and log there.")
+@click.option("--polish", is_flag=True, help="Improve the point by moving it off the grid.")
+@click.option("--bound", is_flag=True, help="Also solve the relaxation, for a bound and a gap.")
+@click.option("--target-gap", type=float, metavar="G", help="Refine the grid down to this gap.")
+@tolerance_flag
+@point_files
+@json_flag
+@read_options
+def command(
+    instance: str,
+    options: ModelOptions,
+    files: PointFiles,
+    as_json: bool,
+    reading: ReadOptions,
+    **flags: Any,
+) -> None:
+    """Convert, solve, map the point back, and check it on the nonlinear problem.
+
+    Ctrl-C stops the solver and keeps the best point. The exit status is 1 if there is no point.
+
+    \b
+    Example:
+      qplib2milp solve instances/haverly.json --polish --bound -o out/point.json
+    """
+    started = time.monotonic()
+    from qplib2milp.readers import read_problem
+    from qplib2milp.reformulate import check_options
+    from qplib2milp.solvers import SolverSettings
+    from qplib2milp.solving.run import Goals
+    from qplib2milp.solving.solve import solve_problem
+
+    check_options(options, reading.limits)
+    goals = Goals(
+        **{name: flags.pop(name) for name in ("polish", "bound", "target_gap", "tolerance")},
+        progress=lambda line: click.echo(line, err=True),
+    )
+    settings = SolverSettings(options=flags.pop("solver_option"), **flags)
+    problem = read_problem(instance, reading)
+    files.check(problem)
+    result = solve_problem(problem, options, settings, goals, reading.limits, started)
+    print_notes(result.notes)
+    record = asdict(result)
+    try:
+        if result.values is not None:
+            files.write(problem, record)
+    finally:  # a file that cannot be written must not cost the answer as well
+        if as_json:
+            print_json(record)
+        else:
+            _print(result)
+            if result.values is not None:
+                print_point(problem, result.values)
+    if result.values is None:
+        raise click.exceptions.Exit(1)
+
+
+def _print(result: "Result") -> None:
+    click.echo(f"status: {result.status} ({_MEANING[result.status]})")
+    if result.objective is not None:
+        click.echo(f"objective: {result.objective:.10g}")
+    milp = result.milp_objective
+    if milp is not None and f"{milp:.7g}" != f"{result.objective or 0:.7g}":
+        click.echo(f"the MILP's objective: {milp:.10g}")
+    if result.bound is not None:
+        gap = "" if result.gap is None else f" (gap {result.gap:.3%})"
+        click.echo(f"bound: {result.bound:.10g}{gap}")
+    if result.max_violation is not None:
+        click.echo(f"largest violation on the nonlinear problem: {result.max_violation:.2g}")
+    if result.conflict:
+        more = len(result.conflict) - _MOST_ROWS
+        rows = ", ".join(result.conflict[:_MOST_ROWS]) + f" and {more:,} more" * (more > 0)
+        click.echo(f"these rows conflict, within the variables' bounds: {rows}")

@@ -1,0 +1,33 @@
+"""What ``solve`` returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Status = Literal[
+    "optimal",  # for the nonlinear problem, within the gap
+    "grid_optimal",
+    "feasible",  # stopped with a point
+    "no_point_on_grid",
+    "no_point_found",  # stopped without one
+    "infeasible",  # proved for the problem itself
+    "unbounded",
+]
+
+
+@dataclass(frozen=True)
+class Result:
+    """Numbers are in the instance's own sense, and None where they are not known."""
+
+    status: Status
+    objective: float | None  # of the point, on the nonlinear problem
+    milp_objective: float | None
+    bound: float | None  # on the nonlinear problem
+    gap: float | None
+    max_violation: float | None
+    values: dict[str, float] | None
+    conflict: list[str]  # rows that are infeasible together
+    notes: list[str]
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    return 0.0 if bound == objective else abs(bound - objective) / max(abs(bound), abs(objective))
