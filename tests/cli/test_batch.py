@@ -40,7 +40,7 @@ def library(tmp_path_factory):
     return folder / "lib", outputs(folder / "out")
 
 
-@pytest.mark.parametrize("to", ["mps", "lp.gz"])
+@pytest.mark.parametrize("to", ["mps", pytest.param("lp.gz", marks=pytest.mark.slow)])
 def test_outputs_equal_converts_and_a_bad_file_fails_alone(tmp_path, to):
     (tmp_path / "lib/deep").mkdir(parents=True)
     shutil.copy(INSTANCES / "haverly.json", tmp_path / "lib/deep/é x.json")
@@ -59,6 +59,7 @@ def test_outputs_equal_converts_and_a_bad_file_fails_alone(tmp_path, to):
 
 
 @posix
+@pytest.mark.slow
 def test_a_file_that_hangs_is_stopped_at_the_time_limit(tmp_path):
     os.mkfifo(tmp_path / "hangs.gms")
     inputs = ["hangs.gms", INSTANCES / "haverly.json"]
@@ -68,7 +69,10 @@ def test_a_file_that_hangs_is_stopped_at_the_time_limit(tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+@pytest.mark.parametrize(
+    "name",
+    ["SIGKILL", *(pytest.param(name, marks=pytest.mark.slow) for name in ("SIGINT", "SIGTERM"))],
+)
 def test_the_next_run_finishes_a_stopped_one(tmp_path, library, name):
     (folder, expected), out = library, tmp_path / "out"
     os.mkfifo(tmp_path / "last.gms")  # keeps the run from finishing before the signal
