@@ -70,13 +70,17 @@ def compare(
         bounds=np.flatnonzero(both & bounds),
         integrality=np.flatnonzero(both & (a.integer != b.integer)),
         rows_removed=np.flatnonzero(partner < 0),
-        rows_added=np.setdiff1d(np.arange(len(b.rows)), partner),
+        rows_added=_unpaired(b, partner),
         partner=partner,
         row_sign=rows.sign,
         sides=np.flatnonzero(rows.sides),
         coefficients=rows.coefficients,
     )
     return Difference(a, b, terms, changes)
+
+
+def _unpaired(b: Side, partner: Ints) -> Ints:
+    return np.delete(np.arange(len(b.rows)), partner[partner >= 0])
 
 
 def _side_by_side(a: Linear, b: Linear, width: int) -> _Entries:
@@ -140,7 +144,7 @@ def _partners_by_content(a: Side, b: Side, rows: _Rows) -> Ints:
     unsettled = (rows.partner < 0) | rows.sides
     unsettled[rows.coefficients.row] = True
     ours = np.flatnonzero(unsettled).tolist()
-    theirs = np.setdiff1d(np.arange(len(b.rows)), rows.partner[~unsettled]).tolist()
+    theirs = _unpaired(b, rows.partner[~unsettled]).tolist()
     unnamed_a = {i for i in ours if _POSITIONAL.fullmatch(a.rows[i])}
     unnamed_b = {i for i in theirs if _POSITIONAL.fullmatch(b.rows[i])}
     if not unnamed_a and not unnamed_b:

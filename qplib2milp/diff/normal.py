@@ -2,7 +2,7 @@
 
 import fnmatch
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
 
@@ -60,7 +60,7 @@ def normalized(a: Problem, b: Problem, ignore: Sequence[str]) -> tuple[Side, Sid
     terms = Terms(list(index), np.unique(np.concatenate(products)))
     wanted = ~_ignored(terms.columns, ignore)
     first, second = (
-        _side(problem, set(other.rows), column, product, terms, wanted, ignore)
+        _side(problem, other.rows, column, product, terms, wanted, ignore)
         for problem, other, column, product in zip((a, b), (b, a), columns, products, strict=True)
     )
     return first, second, terms
@@ -82,7 +82,7 @@ def _ignored(names: Sequence[str], globs: Sequence[str]) -> Bools:
 
 def _side(
     problem: Problem,
-    other_rows: Set[str],
+    other_rows: Sequence[str],
     column: Ints,
     products: Ints,
     terms: Terms,
@@ -138,10 +138,15 @@ def _constant_columns(problem: Problem) -> Ints:
     return ints([j for j in fixed if not any((columns == j).any() for columns in used)])
 
 
-def _halves(problem: Problem, entries: Linear, other_rows: Set[str]) -> list[tuple[str, int, int]]:
+def _halves(
+    problem: Problem, entries: Linear, other_rows: Sequence[str]
+) -> list[tuple[str, int, int]]:
     """Each ranged row that is written as two, unless the other model has it as two as well."""
-    alone = [(i, name) for i, name in enumerate(problem.rows) if name not in other_rows]
-    index = {name: i for i, name in enumerate(problem.rows)} if alone else {}
+    uppers = [name for name in problem.rows if name.endswith(("up", "_rhs")) or "range__" in name]
+    if not uppers:
+        return []
+    index, shared = {name: i for i, name in enumerate(problem.rows)}, set(other_rows)
+    alone = [(index[name], name) for name in uppers if name not in shared]
     start = offsets(entries.row, len(problem.rows))
     found = []
     for before, after, lower_suffix in _HALVES:

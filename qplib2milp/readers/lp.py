@@ -37,7 +37,7 @@ _UNSUPPORTED = {
 }
 _SECTIONS = _UNSUPPORTED | _SUPPORTED
 _KEYWORD = re.compile(
-    r"\n[ \t]*+(?=[belmgipsu])(?:{})(?::(?=[ \t]*\n))?(?!\S)(?![ \t]*[:<>=*^])".format(
+    r"\n[ \t]*+(?=[a-z.12-]++:?\s)(?:{})(?::(?=[ \t]*\n))?(?!\S)(?![ \t]*[:<>=*^])".format(
         "|".join(f"({pattern})" for pattern in _SECTIONS.values())
     ),
     re.IGNORECASE,
@@ -147,7 +147,9 @@ class _Reader:
         before, after = np.roll(kind, 1), np.roll(kind, -1)
         before[starts[:-1]] = after[starts[1:] - 1] = 0
         head = np.flatnonzero((kind == lp.NAME) & (before != lp.TIMES))
-        coefficient = np.where(np.isin(before[head], (lp.NUMBER, lp.SIGN)), value[head - 1], 1.0)
+        coefficient = np.where(
+            ((before == lp.NUMBER) | (before == lp.SIGN))[head], value[head - 1], 1.0
+        )
         opens, closes = np.flatnonzero(kind == lp.OPEN), np.flatnonzero(kind == lp.CLOSE)
         factor = np.where(before[opens] == lp.SIGN, value[opens - 1], 1.0)
         divided = after[closes] == lp.SLASH
@@ -160,7 +162,7 @@ class _Reader:
         exponent = np.flatnonzero(before == lp.POWER)
         cause = "not quadratic: the only exponent is 2"
         tokens.refuse(exponent[value[exponent] != 2], cause, "not quadratic")
-        product = np.isin(after[head], (lp.TIMES, lp.POWER))
+        product = ((after == lp.TIMES) | (after == lp.POWER))[head]
         at = head[~product]
         self.linear.append(Linear(row[at], column[at], coefficient[~product]))
         at = head[product]
@@ -180,7 +182,7 @@ class _Reader:
         senses = np.flatnonzero(tokens.kind == lp.SENSE)
         leading = np.append(row[senses][1:] == row[senses][:-1], False)[: len(senses)]
         side = np.where(leading, senses - 1, last[row[senses]])
-        constants = np.setdiff1d(numbers, side, assume_unique=True)
+        constants = numbers[~np.isin(numbers, side, kind="table")]
         infinite = np.isinf(tokens.value[constants])
         tokens.refuse(constants[infinite], "a constant is not a finite number")
         shift = totals(row[constants], tokens.value[constants], size)[row[senses]]

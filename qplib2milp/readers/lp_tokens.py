@@ -6,21 +6,20 @@ a string with one letter for each token.
 
 import functools
 import re
-from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 from lark import Lark, Token, UnexpectedToken
 from numpy.typing import NDArray
 
 from qplib2milp.model.errors import InputError, Reason
-from qplib2milp.model.sparse import Bools, Floats, Ints, floats, ints, spans
+from qplib2milp.model.sparse import Bools, Floats, Ints, floats, spans
 from qplib2milp.readers.grammar import parser
+from qplib2milp.readers.vocabulary import split_words
 from qplib2milp.readers.words import not_a_number, shown
 
 LABEL, NUMBER, NAME, SENSE, SIGN, TIMES, POWER, OPEN, CLOSE, SLASH, FREE = b"l#n<+*^[]/f"
-_LINE_END, _OTHER = b"\0?"
+_OTHER = ord("?")
 # Each terminal, in the order in which they are tried, and what to call it in a message.
 _TERMINALS = {
     LABEL: ("LABEL", "a label"),
@@ -35,7 +34,7 @@ _TERMINALS = {
     SLASH: ("SLASH", "/"),
     FREE: ("FREE", "free"),
 }
-_LEXED = [ord(" "), _LINE_END, *(kind for kind in _TERMINALS if kind != FREE), _OTHER]
+_LEXED = [*(kind for kind in _TERMINALS if kind != FREE), _OTHER]
 _VALUES = {"+": 1, "-": -1, "<": -1, "<=": -1, "=<": -1, ">": 1, ">=": 1, "=>": 1}
 # Where one statement ends and the next begins. These take anything; the grammar then judges it.
 _STATEMENTS = {
@@ -83,42 +82,63 @@ def _parser() -> Lark:
 
 
 @functools.cache
-def _lexer() -> re.Pattern[str]:
-    """One group for each kind in ``_LEXED``. A blank ends a word."""
-    patterns = [_parser().get_terminal(_TERMINALS[kind][0]).pattern for kind in _LEXED[2:-1]]
-    groups = [" ", "\0", *(pattern.to_regexp() for pattern in patterns), r"\S+"]
-    return re.compile("|".join(f"({group})" for group in groups))
+def _lexer() -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """A run of words that are one token each, and a token with one group for each of _LEXED."""
+    pattern = {
+        kind: _parser().get_terminal(_TERMINALS[kind][0]).pattern.to_regexp()
+        for kind in _LEXED[:-1]
+    }
+    whole = "|".join(pattern[kind] for kind in (LABEL, NUMBER, NAME))
+    groups = "|".join(f"({group})" for group in (*pattern.values(), r"\S+"))
+    return re.compile(rf"(?:(?!(?i:inf))(?>{whole}) )*+(\S*) ?"), re.compile(groups)
+
+
+def _pieces(words: list[str]) -> tuple[list[str], NDArray[np.uint8], Ints]:
+    """The tokens of the words ("-3x" has three), their kinds, and how many each word has."""
+    simple_run, token = _lexer()
+    pieces: list[str] = []
+    lexed: dict[int, int] = {}  # the kinds of the pieces outside simple runs
+    counts = np.ones(len(words), dtype=np.int64)
+    text, done = " ".join([*words, ""]), 0
+    for run in simple_run.finditer(text):
+        simple = text.count(" ", run.start(), run.start(1))
+        pieces += words[done : done + simple]
+        done += simple + 1
+        if run[1]:
+            matches = list(token.finditer(run[1]))
+            counts[done - 1] = len(matches)
+            for match in matches:
+                lexed[len(pieces)] = _LEXED[(match.lastindex or 0) - 1]
+                pieces.append(match[0])
+    # Between labels, numbers and names, the first and the last character decide.
+    codes = np.frombuffer(" ".join(["", *pieces, ""]).encode(), np.uint8)
+    blanks = np.flatnonzero(codes == ord(" "))[: len(pieces) + 1]
+    numeric = np.isin(codes[blanks[:-1] + 1], list(b"0123456789."))
+    kind = np.where(codes[blanks[1:] - 1] == ord(":"), LABEL, np.where(numeric, NUMBER, NAME))
+    kind[list(lexed)] = list(lexed.values())
+    return pieces, kind.astype(np.uint8), counts
 
 
 def tokenize(text: str, first_line: int, file: str) -> Tokens:
-    if " :" in text or "\t:" in text:
-        text = re.sub(r"(?<![ \t])[ \t]++:", ":", text)
-    words: dict[str, int] = defaultdict(count().__next__)
-    word = np.fromiter(map(words.__getitem__, text.replace("\n", " \0 ").split()), np.int64)
-    # Cut the distinct words into tokens: "-3x" is three.
-    pieces, groups = [], []
-    for match in _lexer().finditer(" ".join([*words, ""])):
-        pieces.append(match[0])
-        groups.append(match.lastindex or 0)
-    kind = np.array([0, *_LEXED], dtype=np.uint8)[ints(groups)]
+    words, piece, line = split_words(text)
+    if " :" in " ".join(["", *words]):
+        words, piece, line = split_words(re.sub(r"(?<![ \t])[ \t]++:", ":", text))
+    pieces, kind, counts = _pieces(words)
+    if len(pieces) > len(words):
+        owner, piece = spans((np.cumsum(counts) - counts)[piece], counts[piece])
+        line = line[owner]
     spellings = np.fromiter(pieces, np.object_, len(pieces))
     value = np.zeros(len(pieces))
     value[kind == NUMBER] = floats(list(map(float, spellings[kind == NUMBER])))
     operator = (kind == SIGN) | (kind == SENSE)
-    value[operator] = [_VALUES.get(piece, 0) for piece in spellings[operator]]
-    ends = np.flatnonzero(kind == ord(" "))
-    starts = np.append(0, ends[:-1] + 1)[: len(ends)]
-    piece = spans(starts[word], (ends - starts)[word])[1]
-    line_end = kind[piece] == _LINE_END
-    line, piece = (first_line + np.cumsum(line_end))[~line_end], piece[~line_end]
-    tokens = Tokens(kind[piece], piece, value[piece], line, spellings, file)
+    value[operator] = [_VALUES.get(spelling, 0) for spelling in spellings[operator]]
+    tokens = Tokens(kind[piece], piece, value[piece], first_line + line, spellings, file)
     for at in np.flatnonzero(tokens.kind == _OTHER)[:1]:
         other = spellings[piece[at]]
         if other.startswith("->"):
             raise tokens.error(at, "indicator constraints are not supported", "unsupported")
-        raise tokens.error(
-            at, not_a_number(re.sub(r"(,\d+)\D.*", r"\1", other), "a number or name")
-        )
+        cause = not_a_number(re.sub(r"(,\d+)\D.*", r"\1", other), "a number or name")
+        raise tokens.error(at, cause)
     return _with_signs_joined(tokens)
 
 
@@ -130,8 +150,8 @@ def _with_signs_joined(tokens: Tokens) -> Tokens:
         for at in np.flatnonzero(doubled).tolist():
             tokens.value[at + 1] *= tokens.value[at]
         tokens = tokens.take(~doubled)
-    signed = np.flatnonzero((tokens.kind[:-1] == SIGN) & (tokens.kind[1:] == NUMBER))
-    tokens.value[signed + 1] *= tokens.value[signed]
+    minus = (tokens.kind[:-1] == SIGN) & (tokens.value[:-1] < 0)
+    tokens.value[np.flatnonzero(minus & (tokens.kind[1:] == NUMBER)) + 1] *= -1
     return tokens
 
 

@@ -20,7 +20,7 @@ from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import OBJECTIVE, Origin, Problem, Sense
 from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, Quadratic, ints, totals
 from qplib2milp.readers.detect import stem
-from qplib2milp.readers.mps_table import Table, Words, fixed_table, free_table
+from qplib2milp.readers.mps_table import Table, fixed_table, free_table
 from qplib2milp.readers.words import with_infinity
 
 _UNSUPPORTED = {
@@ -62,13 +62,9 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
         return _Reader(free_table(text, file), text, options.limits).problem()
     except InputError as error:
         table = fixed_table(text, file) if error.reason == "malformed" else None
-        if table is None or not any(" " in word for word in table.words):
+        if table is None:
             raise
     return _Reader(table, text, options.limits).problem()
-
-
-def _upper(words: Words) -> Words:
-    return np.fromiter(map(str.upper, words), np.object_, len(words))
 
 
 def _repeats(keys: Ints) -> Bools:
@@ -82,11 +78,9 @@ def _repeats(keys: Ints) -> Bools:
 def _sections(table: Table) -> Iterator[tuple[str, Table, Table]]:
     """Each section's keyword, its heading and its other lines."""
     short = np.flatnonzero(table.count <= 2)
-    heads = [
-        int(i)
-        for i, word in zip(short, _upper(table.take(short).field(0)), strict=True)
-        if word in _SECTIONS and (table.count[i] == 1 or word in _WITH_ARGUMENT)
-    ]
+    word = table.take(short).keywords(0, _SECTIONS)
+    fits = (table.count[short] == 1) | np.isin(word, _WITH_ARGUMENT)
+    heads = short[(word != "") & fits].tolist()
     if heads[:1] != [0]:
         raise table.error(0, "expected a section such as ROWS")
     for head, end in pairwise([*heads, len(table)]):
@@ -149,13 +143,13 @@ class _Reader:
 
     def _read_rows(self) -> None:
         first, lazy = self.parts["ROWS"], self.parts.get("LAZYCONS", self.nothing)
-        several = (first.count == 6) & (_upper(first.field(0)) == "N")
+        several = (first.count == 6) & (first.keywords(0, ["N"]) == "N")
         first.refuse(several, "several objectives are not supported", "unsupported")
         first.refuse(first.count != 2, "expected a row's type and name")
         table = first.followed_by(lazy)
-        kinds, names = _upper(table.field(0)), table.field(1).tolist()
-        table.refuse(~np.isin(kinds, list("NLGE")), "a row's type is N, L, G or E, not {0}")
-        self.row_index = {name: i for i, name in enumerate(names)}
+        kinds = table.keywords(0, list("NLGE"))
+        table.refuse(kinds == "", "a row's type is N, L, G or E, not {0}")
+        self.row_index = table.index(1)[1]
         table.refuse(_repeats(table.indices(1, self.row_index, "row")), "{1} is listed twice")
         free = kinds == "N"
         self.row_number = np.where(free, _FREE, np.cumsum(~free) - 1)
@@ -171,18 +165,19 @@ class _Reader:
 
     def _read_columns(self) -> None:
         table = self.parts["COLUMNS"]
-        marker = (table.field(1) == "'MARKER'") | (table.field(1) == "'marker'")
+        marker = table.keywords(1, ["'MARKER'"]) != ""
         marks = table.take(marker)
         marks.refuse(marks.count < 3, "expected 'INTORG' or 'INTEND' after the marker")
-        words = _upper(marks.field(2))
-        known = np.isin(words, ["'INTORG'", "'INTEND'"])
-        marks.refuse(~known, "SOS and other markers are not supported", "unsupported")
+        words = marks.keywords(2, ["'INTORG'", "'INTEND'"])
+        marks.refuse(words == "", "SOS and other markers are not supported", "unsupported")
         marked = np.append(False, words == "'INTORG'")[np.cumsum(marker)][~marker]
         table = table.take(~marker)
-        table.refuse(~np.isin(table.count, (3, 5)), "expected a column, a row and a value")
-        self.columns = {name: j for j, name in enumerate(dict.fromkeys(table.field(0)))}
-        column = table.indices(0, self.columns, "column")
-        first = np.unique(column, return_index=True)[1]
+        table.refuse(
+            (table.count != 3) & (table.count != 5), "expected a column, a row and a value"
+        )
+        first, self.column_index = table.index(0)
+        self.columns = table.take(first).field(0).tolist()
+        column = table.indices(0, self.column_index, "column")
         self.integer, self.column_lines = marked[first], table.lines[first]
         table.refuse(marked != self.integer[column], "{0} is both inside and outside the markers")
         pairs, owner = table.shifted(1).pairs()
@@ -229,15 +224,15 @@ class _Reader:
 
     def _bounds(self) -> tuple[Floats, Floats]:
         table = self.parts.get("BOUNDS", self.nothing)
-        kinds = _upper(table.field(0))
+        kinds = table.keywords(0, [*_BOUNDS, "SC", "SI"])
         semi = np.isin(kinds, ["SC", "SI"])
         table.refuse(semi, "semicontinuous variables are not supported", "unsupported")
-        table.refuse(~np.isin(kinds, list(_BOUNDS)), "{0} is no type of bound")
+        table.refuse(kinds == "", "{0} is no type of bound")
         valued = np.isin(kinds, [kind for kind, sets in _BOUNDS.items() if _VALUE in sets])
         wrong = (table.count > 4) | (table.count < 2 + valued)
         table.refuse(wrong, "expected a bound's type, a set's name, a column and a value")
         table = self._without_set_name(table.shifted(1), table.count > 2 + valued, "BOUNDS")
-        column = table.indices(0, self.columns, "column")
+        column = table.indices(0, self.column_index, "column")
         value = np.zeros(len(column))
         value[valued] = with_infinity(table.take(valued).numbers(1))
         given = np.full((2, len(column)), np.nan)
@@ -266,7 +261,7 @@ class _Reader:
         elif keyword == "QCMATRIX":
             raise heading.error(0, "QCMATRIX needs the name of a row")
         table.refuse(table.count != 3, "expected two columns and a value")
-        left, right = (table.indices(k, self.columns, "column") for k in (0, 1))
+        left, right = (table.indices(k, self.column_index, "column") for k in (0, 1))
         value = table.numbers(2)
         table.refuse(np.isinf(value), "the coefficient {2} is not a finite number")
         if keyword in ("QUADOBJ", "QSECTION"):
@@ -287,7 +282,7 @@ class _Reader:
         return Problem(
             name=self.name,
             sense=self.sense,
-            variables=list(self.columns),
+            variables=self.columns,
             lower=lower,
             upper=upper,
             integer=self.integer,

@@ -1,15 +1,16 @@
 """The lines of an MPS file as one array of words, so that a field of all lines is one slice."""
 
+import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qplib2milp.model.errors import InputError, Reason
-from qplib2milp.model.sparse import Bools, Floats, Ints, floats
+from qplib2milp.model.sparse import Bools, Floats, Ints, floats, ints, run_starts
+from qplib2milp.readers.vocabulary import split_words
 from qplib2milp.readers.words import not_a_number, number, shown
 
 Words = NDArray[np.object_]
@@ -22,7 +23,8 @@ _FIXED_LINE = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12} *")
 class Table:
     """Line ``lines[i]`` holds ``words[start[i] : start[i] + count[i]]``. None is blank."""
 
-    words: Words
+    spellings: Words
+    words: Ints  # into ``spellings``
     start: Ints
     count: Ints
     lines: Ints
@@ -41,17 +43,17 @@ class Table:
             name: np.append(getattr(self, name), getattr(other, name))
             for name in ("start", "count", "lines")
         }
-        return Table(self.words, file=self.file, **both)
+        return Table(self.spellings, self.words, file=self.file, **both)
 
     def shifted(self, by: int | Ints) -> "Table":
         """Without the first fields."""
         return replace(self, start=self.start + by, count=self.count - by)
 
     def field(self, k: int) -> Words:
-        return self.words[self.start + k]
+        return self.spellings[self.words[self.start + k]]
 
     def row(self, i: int) -> list[str]:
-        return list(self.words[self.start[i] : self.start[i] + self.count[i]])
+        return list(self.spellings[self.words[self.start[i] : self.start[i] + self.count[i]]])
 
     def error(self, i: int, cause: str, reason: Reason = "malformed") -> InputError:
         return InputError(cause, self.file, int(self.lines[i]), reason=reason)
@@ -61,23 +63,40 @@ class Table:
         for i in np.flatnonzero(where)[:1]:
             raise self.error(i, cause.format(*map(shown, self.row(i))), reason)
 
-    def indices(self, k: int, index: Mapping[str, int], kind: str) -> Ints:
-        found = np.fromiter(map(index.get, self.field(k), repeat(-1)), np.int64, len(self))
+    def index(self, k: int) -> tuple[Ints, Ints]:
+        """The lines on which the words of a field first occur, and each word's rank in them."""
+        first = np.full(len(self.spellings), len(self))
+        np.minimum.at(first, self.words[self.start + k], np.arange(len(self)))
+        first = np.sort(first[first < len(self)])
+        rank = np.full(len(self.spellings), -1)
+        rank[self.words[self.start[first] + k]] = np.arange(len(first))
+        return first, rank
+
+    def indices(self, k: int, rank: Ints, kind: str) -> Ints:
+        found = rank[self.words[self.start + k]]
         self.refuse(found < 0, f"there is no {kind} {{{k}}}")
         return found
 
+    def keywords(self, k: int, known: Collection[str]) -> NDArray[np.str_]:
+        """A field in upper case, and empty where it is not one of these."""
+        first, rank = self.index(k)
+        upper = [
+            word if word in known else "" for word in map(str.upper, self.take(first).field(k))
+        ]
+        return np.array(upper, dtype=np.str_)[rank[self.words[self.start + k]]]
+
     def numbers(self, k: int) -> Floats:
-        words = self.field(k).tolist()
-        try:
-            values = np.fromiter(map(float, words), np.float64, len(words))
-            if not np.isnan(values).any() and "_" not in "".join(words):
-                return values
-        except ValueError:
-            pass
-        parsed = list(map(number, words))
-        if None in parsed:
-            raise self.error(parsed.index(None), not_a_number(words[parsed.index(None)]))
-        return floats([value or 0.0 for value in parsed])
+        first, rank = self.index(k)
+        words = self.take(first).field(k).tolist()
+        values = None
+        with contextlib.suppress(ValueError):
+            values = floats(list(map(float, words)))
+        if values is None or np.isnan(values).any() or "_" in "".join(words):
+            # float() reads NaN and 1_0, but not 1D0.
+            values = floats([np.nan if (value := number(w)) is None else value for w in words])
+        for at in np.flatnonzero(np.isnan(values))[:1]:
+            raise self.error(first[at], not_a_number(words[at]))
+        return values[self.indices(k, rank, "number")]
 
     def pairs(self) -> tuple["Table", Ints]:
         """A line for each one or two pairs of name and value, and the line that it came from."""
@@ -88,23 +107,24 @@ class Table:
 
 def free_table(text: str, file: str) -> Table:
     """Fields are separated by blanks."""
-    text = _without_comments(text)
-    count = np.fromiter(map(len, map(str.split, text.split("\n"))), np.int64)
-    return _table(text.split(), count, file)
+    return _table(*split_words(_without_comments(text)), file)
 
 
 def fixed_table(text: str, file: str) -> Table | None:
-    """Fields stand in fixed columns, so names may hold blanks. None if they do not."""
-    rows = []
-    for line in _without_comments(text).split("\n"):
-        if not line.startswith(" ") or len(line.split()) < 2 or "'MARKER'" in line:
-            rows.append(line.split())
-        elif _FIXED_LINE.fullmatch(line.ljust(61)):
-            rows.append([word for a, b in _FIXED_FIELDS if (word := line[a:b].strip())])
-        else:
-            return None
-    count = np.fromiter(map(len, rows), np.int64)
-    return _table([word for row in rows for word in row], count, file)
+    """Fields stand in fixed columns, and some name holds a blank. Otherwise None."""
+    words, lines = [], []
+    for n, line in enumerate(_without_comments(text).split("\n")):
+        fields = line.split()
+        if line.startswith(" ") and len(fields) > 1 and "'MARKER'" not in line:
+            if not _FIXED_LINE.fullmatch(line.ljust(61)):
+                return None
+            fields = [word for a, b in _FIXED_FIELDS if (word := line[a:b].strip())]
+        words += fields
+        lines += [n] * len(fields)
+    numbers = {word: n for n, word in enumerate(dict.fromkeys(words))}
+    if not any(" " in word for word in numbers):
+        return None
+    return _table(list(numbers), ints([numbers[word] for word in words]), ints(lines), file)
 
 
 def _without_comments(text: str) -> str:
@@ -112,7 +132,7 @@ def _without_comments(text: str) -> str:
     return re.sub(r" \$ .*", "", text) if "$" in text else text
 
 
-def _table(words: list[str], count: Ints, file: str) -> Table:
-    array = np.fromiter(words, np.object_, len(words))
-    lines = np.arange(1, len(count) + 1)
-    return Table(array, np.cumsum(count) - count, count, lines, file).take(count > 0)
+def _table(spellings: list[str], words: Ints, line: Ints, file: str) -> Table:
+    start = run_starts(line)
+    array = np.fromiter(spellings, np.object_, len(spellings))
+    return Table(array, words, start, np.diff(start, append=len(words)), line[start] + 1, file)

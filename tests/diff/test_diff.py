@@ -5,8 +5,14 @@ from math import inf
 
 import pytest
 
+from qplib2milp.analysis import analyze
 from qplib2milp.diff import diff_files
 from qplib2milp.model.errors import UsageError
+from qplib2milp.model.limits import Limits
+from qplib2milp.model.options import ModelOptions
+from qplib2milp.readers import read_problem
+from qplib2milp.reformulate import reformulate
+from qplib2milp.writers import write_milp
 from tests.support import INSTANCES, package, run
 
 SEEDS = range(25)
@@ -259,3 +265,21 @@ def test_the_command_exits_with_the_answer(tmp_path):
     result = run("diff", same, tmp_path / "absent.lp")
     assert (result.returncode, result.stdout) == (2, "")
     assert "absent.lp: cannot be read" in result.stderr
+
+
+@pytest.mark.parametrize("model", ["sb-ft", "tight"])
+def test_our_files_of_one_model_are_equal_in_any_format_and_after_highs(model, tmp_path):
+    source = tmp_path / "source.lp"
+    text = (INSTANCES / "haverly.lp").read_text()
+    source.write_text(text.replace("5 CY\nS", "5 CY + 7\nS").replace("Y: PY", "Y: 10 <= PY"))
+    structure = analyze(read_problem(source))
+    milp = reformulate(structure, ModelOptions(model=model, n=3), Limits()).milp
+    highs = package("highspy").Highs()
+    highs.silent()
+    for suffix in ("lp", "mps"):
+        write_milp(milp, tmp_path / f"ours.{suffix}")
+    highs.readModel(str(tmp_path / "ours.mps"))
+    for suffix in ("lp", "mps"):
+        highs.writeModel(str(tmp_path / f"highs.{suffix}"))
+    for other in ("ours.mps", "highs.lp", "highs.mps"):
+        assert diff(tmp_path / "ours.lp", tmp_path / other).text() == "the models are equal"

@@ -52,8 +52,15 @@ def test_lp_bounds(read):
         "g >= 1;binary;g h;general;c;end"
     )
     assert bounds(problem) == {
-        "a": (-inf, inf), "b": (-inf, 2), "c": (0, 3), "d": (-4, -4), "e": (1, inf),
-        "f": (-inf, inf), "free": (0, 7), "g": (1, 1), "h": (0, 1),
+        "a": (-inf, inf),
+        "b": (-inf, 2),
+        "c": (0, 3),
+        "d": (-4, -4),
+        "e": (1, inf),
+        "f": (-inf, inf),
+        "free": (0, 7),
+        "g": (1, 1),
+        "h": (0, 1),
     }
     assert np.array(problem.variables)[problem.integer].tolist() == ["c", "g", "h"]
 
@@ -86,8 +93,15 @@ def test_mps_bounds(read):
         " LO B i 2;ENDATA"
     )
     assert bounds(problem) == {
-        "a": (-inf, -1), "b": (-inf, inf), "c": (2, 2), "d": (0, 1), "e": (0, 3),
-        "f": (-2, inf), "g": (0, inf), "h": (0, 1), "i": (2, inf),
+        "a": (-inf, -1),
+        "b": (-inf, inf),
+        "c": (2, 2),
+        "d": (0, 1),
+        "e": (0, 3),
+        "f": (-2, inf),
+        "g": (0, inf),
+        "h": (0, 1),
+        "i": (2, inf),
     }
     assert np.array(problem.variables)[problem.integer].tolist() == list("defhi")
 
