@@ -11,6 +11,7 @@ from qplib2milp.model.files import read_text
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.readers.gams.comments import Comments
 from qplib2milp.readers.gams.includes import Outside, find_file
+from qplib2milp.readers.gams.macros import Macros
 from qplib2milp.readers.gams.source import Source, Stretch
 
 _IGNORED = re.compile(
@@ -56,6 +57,7 @@ class _LinePass:
         self.options = options
         self.value = value
         self.comments = Comments()
+        self.macros = Macros(self.error, self._count_expansion)
         self.files: list[_File] = []
         self.given = {name.lower(): text for name, text in options.set.items()}
         self.globals = dict(self.given)
@@ -73,7 +75,7 @@ class _LinePass:
         file = _File(name, lines, arguments, included_at)
         self.files.append(file)
         self._mark(1)
-        comments, out = self.comments, self.source.lines
+        comments, macros, out = self.comments, self.macros, self.source.lines
         while file.line < len(lines):
             line = lines[file.line]
             file.line += 1
@@ -86,7 +88,8 @@ class _LinePass:
                 continue
             elif comments.end_of_line or comments.inline:
                 line = comments.blanked(line)
-            out.append(self._substituted(line) if "%" in line else line)
+            line = self._substituted(line) if "%" in line else line
+            out.append(macros.expanded(line) if macros.defined else line)
         if file.open_ifs:
             raise self.error("this $ifThen has no $endIf", line=file.open_ifs[-1])
         if comments.open:
@@ -108,7 +111,8 @@ class _LinePass:
                 rest = self._carry_out(rest)
             else:  # what an $if guards is an ordinary line
                 self._mark(file.line)
-                self.source.lines.append("" if rest[0] == "*" else self.comments.blanked(rest))
+                rest = "" if rest[0] == "*" else self.comments.blanked(rest)
+                self.source.lines.append(self.macros.expanded(rest))
                 break
         if (file.line, len(self.source.lines)) != (start, length):
             self._mark(file.line + 1)
@@ -143,6 +147,11 @@ class _LinePass:
             self._branch(word, rest)
         elif word in ("include", "batinclude"):
             self._include(word, rest)
+        elif word == "macro":
+            while rest.endswith("\\") and file.line < len(file.lines):
+                file.line += 1
+                rest = rest[:-1] + self._substituted(file.lines[file.line - 1]).rstrip()
+            self.macros.define(rest)
         elif word in ("echo", "echon"):
             self._note_written(rest)
         elif word == "goto":
@@ -210,11 +219,14 @@ class _LinePass:
             text = self._lookup(name := match[1].lower())
             if text is None:
                 text = "" if name.startswith("gams.") else self.ended.get(name)
-        self.expanded += len(text or "")
-        if self.expanded > self.options.limits.max_elements:
-            cause = f"too large: %NAME% has expanded to {self.expanded:,} characters"
-            raise self.error(f"{cause} (--max-elements lifts the limit)", "too large")
+        self._count_expansion(len(text or ""))
         return match[0] if text is None else text
+
+    def _count_expansion(self, characters: int) -> None:
+        self.expanded += characters
+        if self.expanded > self.options.limits.max_elements:
+            cause = f"too large: macros and %NAME% expand to {self.expanded:,} characters"
+            raise self.error(f"{cause} (--max-elements lifts the limit)", "too large")
 
     def _set(self, word: str, rest: str) -> None:
         match = re.fullmatch(r"(\w+)\s*=?\s*(.*)", rest)

@@ -17,8 +17,10 @@ from qplib2milp.readers.gams.source import Unknown
 from qplib2milp.readers.gams.store import Store, Table
 from qplib2milp.readers.gams.syntax import Node, kind_of, position_of, token
 
-OPEN_PASS = 200
-"""A pass of while or repeat counts as this many elements, so that an endless one ends soon."""
+# So that an endless while or repeat is refused soon, it gets a part of the limit on elements,
+# and each of its passes counts as several.
+_OPEN_LOOP_PART = 10
+_OPEN_PASS = 20
 
 _OPTIONS = re.compile(
     r"lim(row|col)|optc[ar]|(res|iter|dom)lim|seed|decimals|threads|solver|r?(mi)?(n?l|qc)?p"
@@ -173,7 +175,7 @@ class Machine:
     def _exit(self, node: Node, scope: Scope) -> Action:
         keyword = node.children[0]
         count, guard = (None, node.children[1]) if node.data == "abort" else node.children[1:]
-        condition = self.expressions.truth(guard, scope) if guard else lambda: 1.0
+        condition = self.expressions.truth(guard.children[0], scope) if guard else lambda: 1.0
 
         def run() -> None:
             if not condition():
@@ -223,13 +225,13 @@ class Machine:
     def _while(self, node: Node, scope: Scope) -> Callable[[], Iterator[None]]:
         repeat = node.data == "repeat"
         condition = self.expressions.truth(node.children[2 if repeat else 1], scope)
-        limit = self.source.limits.max_elements
+        allowance = self.source.limits.max_elements // _OPEN_LOOP_PART
 
         def passes() -> Iterator[None]:
-            count = 0
+            count, limit = 0, self.store.work + allowance
             while (repeat and not count) or bool(condition()) != repeat:
                 count += 1
-                self.store.work += OPEN_PASS
+                self.store.work += _OPEN_PASS
                 if self.store.work > limit:
                     cause = f"too large: this loop has not ended after {count:,} passes"
                     cause += " (--max-elements lifts the limit)"

@@ -11,9 +11,14 @@ class Outside(Exception):
 def find_file(name: str, main: str, including: str, allow_outside: bool) -> Path | None:
     """Look beside the main file, as GAMS does, and then beside the file that includes it."""
     root = os.path.realpath(Path(main).parent)
+    roots = root, os.path.abspath(Path(main).parent)
     name = name.replace("\\", "/")
     outside = False
     for folder in dict.fromkeys([Path(main).parent, Path(including).parent]):
+        written = Path(os.path.abspath(folder / name))
+        if not allow_outside and not any(map(written.is_relative_to, roots)):
+            outside = True  # not even looked at: on Windows it could be another machine's
+            continue
         for path in (folder / name, folder / f"{name}.gms"):
             for candidate in (path, _in_any_case(path)):
                 if not allow_outside and not Path(os.path.realpath(candidate)).is_relative_to(root):

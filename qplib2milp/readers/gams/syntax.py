@@ -98,6 +98,10 @@ def _explained(source: Source, error: Any) -> InputError:
         cause = "this quotation mark is out of place, or is not closed on its line"
     elif text.startswith(("#", "//", "/*", "!!"), at):
         cause = f"unexpected {word!r}: such a comment needs $eolCom or $onInline before it"
+    elif word == "*" and source.lines[source.index(at)].lstrip().startswith("*"):
+        cause = "unexpected '*': a comment starts in column 1"
+    elif word == "$" and re.match(r" +\$[A-Za-z]{3}", source.lines[source.index(at)]):
+        cause = "unexpected '$': a directive starts in column 1, or with $$"
     elif word in ("=", "..", ".", "$") and "KIND" in accepted and "ADD" not in accepted:
         cause = f"unexpected {word!r}: is a ';' missing before this statement?"
     else:

@@ -25,6 +25,8 @@ MODEL = "variables x, z; equation o; o.. z =e= x;" + SOLVE
         ("$ifThen a == b\n$ifThen.in a == a\n$else.in\n$endIf.in\nn = 2;\n$elseIf a == a\n"
          "n = 3;\n$else\nn = 4;\n$endIf", 3),
         ("$ifThenE 1 > 2\nn = 2;\n$else\nn = 4;\n$endIf", 4),
+        ("$macro two 2\n$macro times(a,b) (a)*\\\n b\nn = times(max(1,3), Times(two,5));", 30),
+        ("execute_unload 'all.gdx', n=first, i;", 1),
         ("$goto on\nn = 2;\n$label on", 1),
         ("loop(i,\n   $$set a 3\n   n = %a%);", 3),
         ("$offSymXRef offSymList $offDigit\n$title 100% of $5", 1),
@@ -115,6 +117,7 @@ def test_commands_are_refused_before_the_solve_and_skipped_after_it(tmp_path, co
         "scalar n; while(1, n = n + 1);",
         "set i /1*1000/; parameter p(i); while(1, p(i) = p(i) + 1);",
         "$set a x\n" + "$set a %a%%a%\n" * 60,
+        "$macro f(a) a a\n" + "f(" * 60 + "1" + ")" * 60,
         "scalar n; n = " + "(" * 100_000 + "1" + ")" * 100_000 + ";",
         "scalar n; n = " + "- " * 20_000 + "1;",
     ],

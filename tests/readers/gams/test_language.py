@@ -91,6 +91,7 @@ def test_expression(expression, expected):
         ("scalars n, t; for(n = 10 downto 1 by 4, t = t + n);", "t", 18),
         ("scalar t; loop(i, continue$s(i); t = t + 1; break$(ord(i) = 3));", "t", 2),
         ("scalar t; loop(i, loop(j, t = t + 1; break 2$s(j)));", "t", 2),
+        ("scalar t; loop(i, t = t + 1; if(t = 2, break); if(t > 2, abort 'no'));", "t", 2),
         ("scalar t; if(0, t = 1; elseif 1, t = 2; else t = 3);", "t", 2),
         ("scalar t; loop((i,j)$arc(i,j), t = t + 1; arc('a4','a4') = yes);", "t", 5),
         ("singleton set one(i) /a1/; one(s)$(p(s) > 0) = yes;", "p(one)", 20),

@@ -187,7 +187,7 @@ def test_blending_model_with_included_data(blending):
     assert found["deliver(s1,j1,p1,t1)"] == ({"out(s1,j1,p1,t1)": 1}, "=", 0)
     assert found["deliver(s1,j1,p1,t2)"][0]["stock(s1,j1,t1)*part(j1,p1,t2)"] == -1
     assert found["spec(k1,j1,p1,t2)"][0]["out(s1,j1,p1,t2)"] == 1 - 3
-    assert found["supply(s1)"][1:] == ("<=", 8 * 75)
+    assert found["supply(s1)"][1:] == ("<=", 4 * 75)
 
 
 def solved(*arguments):

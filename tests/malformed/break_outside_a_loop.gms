@@ -1,0 +1,6 @@
+Variables x, y, z;
+Equations o;
+o.. z =e= x + y;
+break;
+Model m /all/;
+Solve m using nlp minimizing z;

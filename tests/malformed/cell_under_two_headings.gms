@@ -1,0 +1,4 @@
+Set i /a, b/;
+Table t(i,i)
+   a b
+a  100 ;

@@ -1,0 +1,4 @@
+Variables x, y, z;
+Equations o;
+o.. z - x
+  + y

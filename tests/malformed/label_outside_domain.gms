@@ -1,0 +1,3 @@
+Set i /a, b/;
+Parameter p(i) / a 1
+ c 2 /;

@@ -1,0 +1,3 @@
+$macro f g
+$macro g f
+Scalar c; c = f;

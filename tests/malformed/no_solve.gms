@@ -1,0 +1,4 @@
+Variables x, y, z;
+Equations o;
+o.. z =e= x + y;
+Model m /all/;

@@ -1,0 +1,7 @@
+Scalar c;
+c = uniform(0, 1);
+Variables x, y, z;
+Equations o;
+o.. z =e= c*x;
+Model m /all/;
+Solve m using nlp minimizing z;

@@ -1,0 +1,1 @@
+Set i /red*blue/;

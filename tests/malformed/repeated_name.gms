@@ -1,0 +1,2 @@
+Variables x, y,
+  x, z;
