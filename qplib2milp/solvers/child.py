@@ -7,7 +7,6 @@ the fields of ``job.Report`` or with an error. When standard input closes, it st
 import contextlib
 import json
 import os
-import signal
 import sys
 import threading
 import time
@@ -224,12 +223,11 @@ def xpress(request: SimpleNamespace) -> Reply:
         names = [column.name for column in model.getVariable()]
         reply["values"] = dict(zip(names, model.getSolution(), strict=True))
         if request.solution:
-            model.writeSlxSol(request.solution.replace(".sol", ".slx"))
+            model.writeSlxSol(request.solution)
     return reply
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     with open(sys.argv[1], encoding="utf-8") as file:
         request = SimpleNamespace(**json.load(file))
     sys.path[:] = request.path

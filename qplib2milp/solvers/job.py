@@ -14,6 +14,7 @@ from qplib2milp.solvers.settings import SolverSettings, Status
 LOG = "solver.log"
 OPTIONS = "solver.options"
 SOLUTION = "solver.sol"
+XPRESS_SOLUTION = "solver.slx"
 START = "solver.start"
 SCRATCH = "solver.tmp"
 """A subfolder for what is of no use after the run."""

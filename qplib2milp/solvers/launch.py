@@ -18,8 +18,18 @@ from qplib2milp.model.errors import InputError, OutputError, SolverError
 from qplib2milp.model.milp import Milp
 from qplib2milp.model.sparse import Floats, floats
 from qplib2milp.solvers.files.starts import start_suffix, write_start
-from qplib2milp.solvers.job import LOG, OPTIONS, SCRATCH, SOLUTION, START, Failure, Job, Report
-from qplib2milp.solvers.job import last as last_match
+from qplib2milp.solvers.job import (
+    LOG,
+    OPTIONS,
+    SCRATCH,
+    SOLUTION,
+    START,
+    XPRESS_SOLUTION,
+    Failure,
+    Job,
+    Report,
+    last,
+)
 from qplib2milp.solvers.process import Exit, describe, run_process
 from qplib2milp.solvers.programs import Solver, check_solver
 from qplib2milp.solvers.settings import Outcome, SolverSettings
@@ -54,7 +64,7 @@ def run_solver(milp: Milp, settings: SolverSettings, start: Floats | None = None
             values = None if report.values is None else _in_order(milp, report.values)
         except Failure as failure:
             raise SolverError(_explain(solver, job, str(failure))) from None
-    version = last_match(solver.launcher.VERSION if program else r"^version (\S+)", log)
+    version = last(solver.launcher.VERSION if program else r"^version (\S+)", log)
     return _outcome(milp, settings, report, values, end, version or "unknown")
 
 
@@ -70,7 +80,7 @@ def _folder(settings: SolverSettings) -> Iterator[Path]:
         # What an earlier run left must not pass for this run's answer.
         shutil.rmtree(folder / SCRATCH, ignore_errors=True)
         (folder / SCRATCH).mkdir(parents=True)
-        for stale in (SOLUTION, OPTIONS):
+        for stale in (SOLUTION, XPRESS_SOLUTION, OPTIONS):
             (folder / stale).unlink(missing_ok=True)
     except OSError as error:
         raise OutputError(f"{folder}: cannot keep files there: {error.strerror}") from None
@@ -110,6 +120,7 @@ def _allowance(job: Job) -> float:
 
 
 def _child(solver: Solver, job: Job) -> list[str]:
+    solution = XPRESS_SOLUTION if solver.name == "xpress" else SOLUTION
     request = {
         "solver": job.settings.solver,
         "path": [os.path.abspath(entry) for entry in sys.path],
@@ -117,7 +128,7 @@ def _child(solver: Solver, job: Job) -> list[str]:
         "integers": job.integers,
         "parameters": solver.launcher.parameters(job),
         "start": job.start,
-        "solution": None if job.settings.keep is None else SOLUTION,
+        "solution": None if job.settings.keep is None else solution,
         "reply": _REPLY,
     }
     job.write(_REQUEST, [json.dumps(request)])

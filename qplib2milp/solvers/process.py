@@ -14,6 +14,8 @@ from pathlib import Path
 GRACE = 5.0
 """Seconds that a solver has to save its point after it is asked to stop."""
 
+_ECHO = 0.8
+
 
 @dataclass(frozen=True)
 class Exit:
@@ -26,8 +28,9 @@ class Exit:
 def run_process(command: list[str], log: Path, allowed: float, *, ours: bool) -> Exit:
     """Run in the log's folder for at most ``allowed`` seconds.
 
-    A process that is ``ours`` stops when its standard input closes, which works on every system.
-    It stays in our process group, so that it does not outlive a closed terminal.
+    A process that is ``ours`` stops when its standard input closes, which works on every system
+    and also if we are killed; Ctrl-C is kept from it. A solver's own program stays in our process
+    group, so that it does not outlive a closed terminal.
     """
     began = time.monotonic()
     with open(log, "wb") as output, _exit_on_termination():
@@ -37,10 +40,15 @@ def run_process(command: list[str], log: Path, allowed: float, *, ours: bool) ->
             stdin=subprocess.PIPE if ours else subprocess.DEVNULL,
             stdout=output,
             stderr=subprocess.STDOUT,
+            start_new_session=ours,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0) if ours else 0,
             env={"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ),
         )
         try:
             interrupted = _wait(process, allowed)
+            if interrupted and not ours:
+                # A terminal has signalled it too, and a second signal can end it before it saves.
+                _wait(process, _ECHO)
             stopped = process.poll() is None
             if stopped:
                 _ask_to_stop(process)

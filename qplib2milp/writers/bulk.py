@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from qplib2milp.model.sparse import Floats, Ints, Texts
+from qplib2milp.model.sparse import Floats, Ints, Texts, floats
 
 Strings = NDArray[np.object_]
 
@@ -43,11 +43,23 @@ class Distinct:
     """The distinct values of some arrays, and the place of any value among them."""
 
     def __init__(self, *arrays: Floats) -> None:
-        self._sorted = _unique(np.concatenate([_unique(array) for array in arrays]))
+        self._sorted = _unique(np.concatenate([_unique(floats(array)) for array in arrays]))
         self.values: list[float] = self._sorted.tolist()
+        # A hash table finds most values several times faster than a search, which does the rest.
+        self._bits = min(len(self.values).bit_length() + 3, 22)
+        self._table = np.zeros(1 << self._bits, dtype=np.int32)
+        self._table[self._slots(self._sorted)] = np.arange(len(self.values))
+
+    def _slots(self, values: Floats) -> Ints:
+        mixed = values.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        return (mixed >> np.uint64(64 - self._bits)).view(np.int64)
 
     def index(self, values: Floats) -> Ints:
-        return np.searchsorted(self._sorted, values)
+        values = floats(values)
+        found = self._table[self._slots(values)].astype(np.int64)
+        missed = np.flatnonzero(self._sorted[found] != values)
+        found[missed] = np.searchsorted(self._sorted, values[missed])
+        return found
 
 
 def _unique(values: Floats) -> Floats:

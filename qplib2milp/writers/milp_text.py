@@ -32,7 +32,7 @@ def _relations(milp: Milp) -> tuple[Ints, Floats]:
 
 
 def mps_text(milp: Milp) -> Iterator[str]:
-    rows, columns = bulk.decoded(milp.rows), bulk.decoded(milp.columns, " ")
+    rows, columns = bulk.decoded(milp.rows, " "), bulk.decoded(milp.columns, " ")
     relation, side = _relations(milp)
     stated = side != 0
     return render(
@@ -41,9 +41,9 @@ def mps_text(milp: Milp) -> Iterator[str]:
         name=model_name(milp),
         maximise=milp.sense == "max",
         objective=OBJECTIVE_ROW,
-        rows=bulk.records(bulk.choose([" L ", " G ", " E "], relation), rows, "\n"),
+        rows=bulk.records(bulk.choose([" L", " G", " E"], relation), rows, "\n"),
         columns=_mps_columns(milp, rows, columns),
-        sides=bulk.records(" RHS ", rows[stated], bulk.numbers(side[stated], " {}\n")),
+        sides=bulk.records(" RHS", rows[stated], bulk.numbers(side[stated], " {}\n")),
         bounds=_mps_bounds(milp, columns),
     )
 
@@ -58,21 +58,27 @@ def _mps_columns(milp: Milp, rows: Strings, columns: Strings) -> Iterator[str]:
     order.sort()
     order &= (1 << shift) - 1
     start = offsets(matrix.column, count)
-    distinct = bulk.Distinct(matrix.value)
-    values = bulk.strings([f" {bulk.number(value)}\n" for value in distinct.values])
-    leads = columns + " "
-    opening = leads + bulk.numbers(milp.cost, OBJECTIVE_ROW + " {}\n")
-    markers = np.flatnonzero(np.diff(milp.integer, prepend=False))
-    opening[markers] = bulk.choose([_INTEND, _INTORG], milp.integer[markers]) + opening[markers]
+    distinct = bulk.Distinct(matrix.value, milp.cost)
+    values = [f" {bulk.number(value)}\n" for value in distinct.values]
+    # Each line is three pieces of this table: a column, a row and a value.
+    table = np.concatenate([columns, rows, bulk.strings([f" {OBJECTIVE_ROW}", *values])])
+    first_row, objective = count, count + len(rows)
+    marked = np.diff(milp.integer, prepend=False)
     for part in bulk.groups(start):
         at = order[start[part.start] : start[part.stop]]
         counts = np.diff(start[part.start : part.stop + 1])
-        pieces = np.repeat(leads[part], 3 * counts + 1)
-        first = np.cumsum(3 * counts + 1) - 3 * counts - 1
-        pieces[first] = opening[part]
-        entry = 3 * np.arange(len(at)) + np.repeat(np.arange(len(counts)), counts)
-        pieces[entry + 2] = rows[matrix.row[at]]
-        pieces[entry + 3] = values[distinct.index(matrix.value[at])]
+        opening = np.cumsum(counts + 1) - counts - 1
+        entry = np.arange(len(at)) + np.repeat(np.arange(1, len(counts) + 1), counts)
+        lines = np.empty((len(at) + len(counts), 3), dtype=np.intp)
+        lines[:, 0] = np.repeat(np.arange(part.start, part.stop), counts + 1)
+        lines[opening, 1] = objective
+        lines[opening, 2] = objective + 1 + distinct.index(milp.cost[part])
+        lines[entry, 1] = first_row + matrix.row[at]
+        lines[entry, 2] = objective + 1 + distinct.index(matrix.value[at])
+        pieces = table.take(lines.ravel())
+        after_marker = 3 * opening[marked[part]]
+        markers = bulk.choose([_INTEND, _INTORG], milp.integer[part][marked[part]])
+        pieces[after_marker] = markers + pieces[after_marker]
         yield "".join(pieces.tolist())
     if milp.integer[-1]:
         yield _INTEND

@@ -12,23 +12,26 @@ from qplib2milp.model.errors import InputError
 from qplib2milp.model.limits import Limits
 from qplib2milp.solvers import SOLVERS, read_solution, start_suffix, write_point, write_start
 from qplib2milp.writers import write_milp
-from tests.support import data, package, program
+from tests.support import ROOT, data, package, program
 from tests.writers.models import AWKWARD, TRAPS_OPTIMUM, TRAPS_POINT, traps
 
 # Each states x = 3 and y = -0.5 at the objective 7, with z left out where the format allows.
 SAMPLES = {
     "highs": "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 7\n"
     "# Columns 2\nx 3\ny -0.5\n# Rows 1\nx 9\n",
-    "scip": "solution status: gap limit reached\nobjective value:  7\ny -0.5 \t(obj:0)\nx 3 \t(obj:1)\n",
+    "scip": "solution status: gap limit reached\nobjective value:  7\n"
+    "y -0.5 \t(obj:0)\nx 3 \t(obj:1)\n",
     "cbc": "Stopped on time - objective value 7.000\n 0 x 3 -2.3\n**  1 y -0.5 0\n",
     "glpk": "c Problem: m\nc\ns mip 1 3 f 7\ni 1 9\nj 2 -0.5\nj 1 3\ne o f\n",
     "gurobi": "# Solution for model m\n# Objective value = 7e+00\nx 3\ny -5e-01\n",
-    "cplex": '<?xml version="1.0" encoding="UTF-8"?>\n<CPLEXSolution>\n<header objectiveValue="7"/>\n'
+    "cplex": '<?xml version="1.0" encoding="UTF-8"?>\n<CPLEXSolution>\n'
+    '<header objectiveValue="7"/>\n'
     '<variable name="x" value="3"/>\n<variable name="y" value="-0.5"/>\n</CPLEXSolution>\n',
     "xpress": "NAME m FREE\n C x 3\n C y -0.5\n S r 9\nENDATA\n",
     "plain": "=obj= 7\nx 3\ny -.5 # a remark\n",
     "csv": "Value;Name\n3;x\n;\n-0,5;y\n",
-    "json": '{"status": "feasible", "objective": 7, "bound": null,\n"values": {"x": 3, "y": -0.5}}\n',
+    "json": '{"status": "feasible", "objective": 7, "bound": null,\n'
+    '"values": {"x": 3, "y": -0.5}}\n',
 }
 VARIANTS = {
     "clean": str.encode,
@@ -79,44 +82,26 @@ def test_a_file_that_is_cut_off_at_any_line_is_refused(name, read):
             read("".join(lines[:count]))
 
 
-@pytest.mark.parametrize(
-    ("text", "line", "message"),
-    [
-        ("", 1, "no point: it is empty"),
-        ("Model status\nInfeasible\n\n# Primal solution values\nNone\n", 5, "status is Infeasible"),
-        ("solution status: infeasible\nno solution available\n", 2, "no point: SCIP"),
-        ("objective value: 1\nx 1 (obj:1)\ny 1.2", 3, "cut off"),
-        ("Integer infeasible - objective value 0.5\n0 x 0.5 0\n", 1, "no point: CBC"),
-        (
-            "Stopped on time (no integer solution - continuous used) - objective value 1\n",
-            1,
-            "no point",
-        ),
-        ("Optimal - objective value 1\n0 x 1 0\n1 y 0.6", 3, "a reduced cost"),
-        ("s mip 1 3 u 0\nj 1 0\ne o f\n", 1, "no point: GLPK"),
-        ("s bas 1 3 n f 0\ne o f\n", 1, "no point: GLPK"),
-        ("s mip 1 4 o 0\ne o f\n", 1, "another model: it has 4 columns"),
-        ("s mip 1 3 o 0\nj 4 1\ne o f\n", 2, "no column 4"),
-        ("ENDATA\n", 1, "no point: Xpress"),
-        ('<CPLEXSolution>\n<header primalFeasible="0"/></CPLEXSolution>', 2, "no point: CPLEX"),
-        ('<!DOCTYPE a [<!ENTITY b "1">]>\n<CPLEXSolution/>', 1, "entities are not expanded"),
-        ('{"status": "no_point_found",\n"values": null}', 2, "its status is no_point_found"),
-        ('{"SolutionInfo": {"Status": 3}}', 1, "no point: Gurobi"),
-        ('{\n"version": 2, "values": {"x": 1}}', 2, "version 1 only"),
-        ('{"values": {\n"x": true}}', 2, "not a number"),
-        ("x 1\ny 0,5\n", 2, "decimal comma"),
-        ("x 1\ny 1_000\n", 2, "not a number"),
-        ("x 1\ny\n", 2, "a name and a value"),
-        ("name,value\nx,0,5\n", 2, "decimal comma"),
-        ("name;value\nx;0,5\ny;1.234\n", 3, "ambiguous"),
-        ("Problem: m\nRows: 1\n", 1, "use glpsol -w"),
-        ("NAME m\nROWS\n N obj\n", 1, "a model, not a solution"),
-    ],
-)
-def test_files_without_a_usable_point(text, line, message, read):
-    with pytest.raises(InputError, match=message) as caught:
-        read(text)
+MALFORMED = ROOT / "tests" / "malformed" / "solutions"
+EXPECTED = {
+    name: (int(line), cause)
+    for name, line, cause in csv.reader(
+        (MALFORMED / "solutions.tsv").read_text().splitlines(), "excel-tab"
+    )
+}
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in MALFORMED.glob("*.sol")))
+def test_files_without_a_usable_point(name):
+    line, cause = EXPECTED[name]
+    with pytest.raises(InputError, match=cause) as caught:
+        read_solution(MALFORMED / name, Limits(), ["x", "y", "z"])
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize("name", ["value(a,b)", "F(a,value,b)", "NAME", "c", "s"])
+def test_a_name_does_not_pass_for_another_format(name, read):
+    assert read(f"{name} 3\ny 4\n").values == {name: 3, "y": 4}
 
 
 def test_glpk_needs_the_names(read):

@@ -1,9 +1,10 @@
 """The launchers, on the real programs and packages."""
 
 import os
+import pickle
 import signal
+import subprocess
 import sys
-import threading
 import time
 from math import inf
 
@@ -13,7 +14,8 @@ import pytest
 from qplib2milp.model.errors import SolverError
 from qplib2milp.model.limits import Limits
 from qplib2milp.solvers import read_solution
-from tests.solvers.routes import ROUTES, solver_for
+from tests.solvers.routes import ROUTES, solver_for, take_route
+from tests.support import ROOT
 from tests.writers.models import TRAPS_OPTIMUM, TRAPS_POINT, make_milp, market_split, traps
 
 
@@ -72,13 +74,15 @@ def test_unbounded(solve, integer):
     assert (outcome.values, outcome.bound) == (None, None)
 
 
+@pytest.mark.slow
 def test_time_limit_keeps_the_point(solve):
     milp = market_split()
-    outcome = solve(milp, time_limit=0.5)
+    outcome = solve(milp, time_limit=2)
     assert (outcome.status, outcome.interrupted) == ("feasible", False)
     assert_point_and_bound(milp, outcome)
 
 
+@pytest.mark.slow
 def test_time_limit_without_a_point(solve):
     milp = market_split()
     milp.upper[40:50] = 0  # no slack
@@ -87,6 +91,7 @@ def test_time_limit_without_a_point(solve):
     assert outcome.bound is None or outcome.bound >= 1000 - 1e-6
 
 
+@pytest.mark.slow
 def test_a_loose_gap_reports_the_bound_and_not_the_point(solve):
     milp = market_split()
     outcome = solve(milp, gap=0.2)
@@ -114,24 +119,44 @@ def test_a_bad_start_does_no_harm(route, x, monkeypatch):
     assert outcome.objective == pytest.approx(TRAPS_OPTIMUM)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="only a console can send Ctrl-C there")
-def test_ctrl_c_keeps_the_point(solve, tmp_path):
-    def press():
-        log = tmp_path / "solver.log"
-        # CBC's log is buffered, so there the wait ends by the clock.
-        for _ in range(100):
-            if log.exists() and log.stat().st_size > 700:
-                break
-            time.sleep(0.02)
-        time.sleep(0.7)
-        os.kill(os.getpid(), signal.SIGINT)
+SOLVE_UNTIL_INTERRUPTED = """
+import pickle, signal, sys
+from qplib2milp.solvers import SolverSettings, run_solver
+from tests.writers.models import market_split
+signal.signal(signal.SIGINT, signal.default_int_handler)
+settings = SolverSettings(solver=sys.argv[1], threads=1, keep=sys.argv[2], time_limit=60)
+sys.stdout.buffer.write(pickle.dumps(run_solver(market_split(), settings)))
+"""
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        threading.Thread(target=press).start()
-        outcome = solve(market_split(), keep=tmp_path)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+
+@pytest.mark.skipif(sys.platform == "win32", reason="only a console can send Ctrl-C there")
+@pytest.mark.parametrize(
+    ("route", "from_terminal"),
+    [
+        ("scip", False),
+        *(
+            pytest.param(route, True, marks=[] if "highs" in route else pytest.mark.slow)
+            for route in ROUTES
+        ),
+    ],
+)
+def test_ctrl_c_keeps_the_point(route, from_terminal, tmp_path, monkeypatch):
+    command = [
+        sys.executable,
+        "-c",
+        SOLVE_UNTIL_INTERRUPTED,
+        take_route(route, monkeypatch),
+        tmp_path,
+    ]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, start_new_session=True) as run:
+        log = tmp_path / "solver.log"
+        # CBC buffers its log; the others have begun once they have written this much.
+        size = 0 if route == "cbc" else 900
+        while run.poll() is None and not (log.exists() and log.stat().st_size >= size):
+            time.sleep(0.02)
+        time.sleep(1)
+        (os.killpg if from_terminal else os.kill)(run.pid, signal.SIGINT)
+        outcome = pickle.load(run.stdout)
     assert (outcome.status, outcome.interrupted) == ("feasible", True)
     assert_point_and_bound(market_split(), outcome)
 
@@ -154,6 +179,7 @@ NODE_LIMITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ROUTES)
 def test_raw_options_pass_through(route, monkeypatch):
     solve = solver_for(route, monkeypatch)

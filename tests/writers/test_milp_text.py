@@ -90,7 +90,8 @@ def test_numbers_are_short_and_zero_has_no_sign():
 def test_the_bytes_do_not_depend_on_the_process(writer, tmp_path):
     script = (
         "import sys; from qplib2milp.writers import write_milp; from tests.writers import models\n"
-        "for path in sys.argv[2:]: write_milp(models.random_milp(9, 30, 70), path, writer=sys.argv[1])"
+        "for path in sys.argv[2:]:\n"
+        "    write_milp(models.random_milp(9, 30, 70), path, writer=sys.argv[1])"
     )
     names = [tmp_path / "a.lp", tmp_path / "a.mps.gz"]
     environment = os.environ | {"PYTHONHASHSEED": "77"}

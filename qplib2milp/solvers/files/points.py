@@ -75,7 +75,8 @@ def read_plain(source: Source) -> SolutionFile:
         elif len(fields) == 2 or (len(fields) > 2 and fields[2].startswith("#")):
             source.add(fields[0], fields[1], at)
         else:
-            raise source.error("expected a name and a value, or a solver's solution file", at)
+            hint = ": CSV needs name,value as its first line" if "," in fields[-1] else ""
+            raise source.error(f"expected a name and a value{hint}", at)
     if not source.values and source.objective is None:
         raise source.no_point("it has only comments", 1)
     if source.objective is None:
@@ -150,7 +151,7 @@ def read_json(source: Source) -> SolutionFile:
         raise source.error("the JSON is nested too deeply", 1) from None
     if isinstance(record.get("SolutionInfo"), dict):
         return _read_gurobi_json(source, record)
-    if record.get("version", VERSION) != VERSION:
+    if record.get("version", VERSION) not in (VERSION, str(VERSION)):
         cause = f"this release reads points of version {VERSION} only"
         raise source.error(cause, _line_of(source, "version"))
     values = record.get("values")

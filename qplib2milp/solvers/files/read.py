@@ -9,6 +9,7 @@ from qplib2milp.model.limits import Limits
 from qplib2milp.solvers.files import native, points
 from qplib2milp.solvers.files.values import SolutionFile, Source
 
+_CELL = r'(?=([^\n]*[,;] ?)?"?({})"? ?[,;\n])'
 # Each is matched at the start of the file, in lower case and with single blanks.
 _READERS = (
     (r"model status\n|# primal solution values", native.read_highs),
@@ -17,7 +18,7 @@ _READERS = (
     (r"<", native.read_cplex),
     (r"endata\n|name\b[^\n]*\n(c \S+ \S|endata\n)", native.read_xpress),
     (r"\{", points.read_json),
-    (r"(sep=.\n)?[^\n]*\bvalue\b[^\n]*[,;]|(sep=.\n)?[^\n]*[,;] ?\"?value\b", points.read_csv),
+    (r"(sep=.\n)?" + _CELL.format("name|variable") + _CELL.format("value"), points.read_csv),
     (r"(name|variable) value\n", points.read_csv),
 )
 _REPORTS = (

@@ -3,12 +3,11 @@
 import re
 
 from qplib2milp.model.errors import UsageError
-from qplib2milp.solvers.job import OPTIONS, Failure, Job, Report, fail_on, last
+from qplib2milp.solvers.job import OPTIONS, XPRESS_SOLUTION, Failure, Job, Report, fail_on, last
 from qplib2milp.solvers.settings import Status
 
 VERSION = r"Xpress.*? v(\d[\d.]*)"
 
-_SOLUTION = "solver.slx"
 _STATUS: tuple[Status, ...] = ("no_point", "optimal", "feasible", "infeasible", "unbounded")
 
 
@@ -23,14 +22,13 @@ def command(program: str, job: Job) -> list[str]:
     for control in controls:
         if not re.fullmatch(r"\w+=[\w.+-]+", control):  # anything else could be Tcl code
             raise UsageError(f"{control!r} is not an Xpress control and a plain value")
-    (job.folder / _SOLUTION).unlink(missing_ok=True)
     script = [
         f"readprob {job.model}",
         *controls,
         *([f"readslxsol {job.start}"] if job.start else []),
         "optimize",
         'puts "outcome: $solstatus $bestbound $nodes $time"',
-        f"if {{$solstatus == 1 || $solstatus == 2}} {{writeslxsol -p {_SOLUTION}}}",
+        f"if {{$solstatus == 1 || $solstatus == 2}} {{writeslxsol -p {XPRESS_SOLUTION}}}",
         "quit",
     ]
     job.write(OPTIONS, script)
@@ -47,5 +45,5 @@ def report(job: Job, log: str) -> Report:
         raise Failure("its log holds no status")
     state, bound, nodes, seconds = map(float, outcome.split())
     status = _STATUS[int(state)]
-    values = job.point(_SOLUTION) if status in ("optimal", "feasible") else None
+    values = job.point(XPRESS_SOLUTION) if status in ("optimal", "feasible") else None
     return Report(status=status, values=values, bound=bound, nodes=nodes, seconds=seconds)

@@ -1,0 +1,1 @@
+Stopped on time (no integer solution - continuous used) - objective value 1

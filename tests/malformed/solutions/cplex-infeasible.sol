@@ -1,0 +1,2 @@
+<CPLEXSolution>
+<header primalFeasible="0"/></CPLEXSolution>

@@ -1,0 +1,2 @@
+name,value
+x,0,5

@@ -1,0 +1,2 @@
+Problem: m
+Rows: 1

@@ -1,0 +1,1 @@
+{"SolutionInfo": {"Status": 3}}

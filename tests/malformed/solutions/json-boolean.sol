@@ -1,0 +1,2 @@
+{"values": {
+"x": true}}

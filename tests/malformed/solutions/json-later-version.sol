@@ -1,0 +1,2 @@
+{
+"version": 2, "values": {"x": 1}}

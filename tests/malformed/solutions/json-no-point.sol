@@ -1,0 +1,2 @@
+{"status": "no_point_found",
+"values": null}

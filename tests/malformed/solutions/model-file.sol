@@ -1,0 +1,3 @@
+NAME m
+ROWS
+ N obj

@@ -1,0 +1,2 @@
+<!DOCTYPE a [<!ENTITY b "1">]>
+<CPLEXSolution/>
