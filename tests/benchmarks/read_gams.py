@@ -91,9 +91,8 @@ def main(names):
         size = len(text) / 1e6
         speeds = f"Lark {size / theirs:.2f} MB/s, ours {size / ours:.2f} MB/s"
         print(f"{path.name}: {size:.2f} MB, {speeds}, {theirs / ours:.1f} times")
-    print(
-        f"least ratio {min(ratios):.1f}: target {TARGET} {'met' if min(ratios) >= TARGET else 'missed'}"
-    )
+    verdict = "met" if min(ratios) >= TARGET else "missed"
+    print(f"least ratio {min(ratios):.1f}: target {TARGET} {verdict}")
 
 
 if __name__ == "__main__":

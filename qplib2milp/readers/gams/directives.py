@@ -222,11 +222,11 @@ class _LinePass:
         self._count_expansion(len(text or ""))
         return match[0] if text is None else text
 
-    def _count_expansion(self, characters: int) -> None:
-        self.expanded += characters
+    def _count_expansion(self, cost: int) -> None:
+        self.expanded += cost
         if self.expanded > self.options.limits.max_elements:
-            cause = f"too large: macros and %NAME% expand to {self.expanded:,} characters"
-            raise self.error(f"{cause} (--max-elements lifts the limit)", "too large")
+            cause = "too large: macros or %NAME% expand too far (--max-elements lifts the limit)"
+            raise self.error(cause, "too large")
 
     def _set(self, word: str, rest: str) -> None:
         match = re.fullmatch(r"(\w+)\s*=?\s*(.*)", rest)

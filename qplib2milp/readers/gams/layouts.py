@@ -52,6 +52,14 @@ class _Data:
                 raise self.error(f"{name}({','.join(key)}) has no meaning in this layout", name)
         return lambda *key: float(entries.get(key, 0.0))
 
+    def require_order(self, name: str, indices: str, sets: Iterable[str]) -> None:
+        """Refuse a declaration over other ``sets`` than these, as labels like 1*3 would hide it."""
+        symbols = self.store.symbols
+        others = [symbols.get(other) for other in sets]
+        for parent, index in zip(symbols[name].domain or (), indices, strict=False):
+            if parent and parent in others and parent is not symbols.get(index):
+                raise self.error(f"{name} must be declared as {name}({','.join(indices)})", name)
+
     def checked(self, network: Network, nodes: str, arcs: str) -> Network:
         def fault(cause: str, part: Part | None) -> InputError:
             return self.error(cause, arcs if part is None or isinstance(part, Arc) else nodes)
@@ -62,6 +70,7 @@ class _Data:
 def _alfaki(data: _Data) -> Network:
     """Alfaki and Haugland: nodes i with adjacency matrix a, sources s and terminals t."""
     nodes, sources, terminals, qualities = map(data.members, "istk")
+    data.require_order("q", "ik", "ik")
     ends = {*sources, *terminals}
     pools = [node for node in nodes if node not in ends]
     number = _numbered(data, "t", sources, pools, terminals)
@@ -69,11 +78,12 @@ def _alfaki(data: _Data) -> Network:
     lower, upper = data.over("bl", nodes), data.over("bu", nodes)
     data.over("a", nodes, nodes)
     positive = {k for k in qualities if any(quality(s, k) > 0 for s in sources)}
-    for t, k in [
-        (t, k) for t in terminals for k in qualities if k in positive and not quality(t, k)
-    ][:1]:
+    zeros = [
+        f"{t},{k}" for t in terminals for k in qualities if k in positive and not quality(t, k)
+    ]
+    if zeros:
         data.store.source.notes.append(
-            f"q({t},{k}) is 0; a terminal's 0 was read as no limit, as in Alfaki and Haugland's "
+            f"q({zeros[0]}) is 0; a terminal's 0 was read as no limit, as in Alfaki and Haugland's "
             "pq model (write EPS for a limit of 0)"
         )
     limits = {key: float(value) for key, value in data.entries("q").items() if value}
@@ -108,6 +118,8 @@ def _luedtke(data: _Data) -> Network:
     inputs, pools, outputs, qualities = map(data.members, "iljk")
     number = _numbered(data, "j", inputs, pools, outputs)
     nodes = list(number)
+    for name in ("lambda", "overbeta", "underbeta"):
+        data.require_order(name, "kv", "kv")
     cost, capacity = data.over("cost", nodes, nodes), data.over("ub", nodes, nodes)
     upper, quality = data.over("c", nodes), data.over("lambda", qualities, inputs)
     most, least = (data.over(name, qualities, outputs) for name in ("overbeta", "underbeta"))
@@ -138,8 +150,9 @@ def _paper(data: _Data) -> Network:
     kinds = {name: symbol.kind for name, symbol in data.store.symbols.items()}
     sets = {name: data.members(name) for name in paper.SETS if kinds.get(name) == "set"}
     parameters: dict[str, Entries] = {}
-    for name in paper.PARAMETERS:
+    for name, indices in paper.PARAMETERS.items():
         if kinds.get(name) == "parameter":
+            data.require_order(name, indices, paper.SETS)
             parameters[name] = {key: float(value) for key, value in data.entries(name).items()}
         elif name in kinds:
             raise data.error(f"{name} must be a parameter", name)

@@ -13,7 +13,7 @@ _PUNCTUATION = re.compile(rf"{QUOTED}|[(\[{{,}}\])]")
 
 
 class Macros:
-    """``count`` is told the length of each expansion, and refuses too many."""
+    """``count`` is told the cost of each expansion, and refuses too much."""
 
     def __init__(self, error: Callable[..., InputError], count: Callable[[int], None]) -> None:
         self.error = error
@@ -49,8 +49,8 @@ class Macros:
 
     def _filled(self, body: str, arguments: dict[str, str]) -> str:
         words = _WORD.findall(body.lower())
-        # Even an empty macro takes time to expand, so each counts for something.
-        self.count(100 + len(body) + sum(len(arguments.get(word, "")) for word in words))
+        length = len(body) + sum(len(arguments.get(word, "")) for word in words)
+        self.count(100 + 10 * length)  # word by word, it takes longer than %NAME% does
         return _WORD.sub(lambda word: arguments.get(word[0].lower(), word[0]), body)
 
     def _arguments(self, line: str, at: int) -> tuple[list[str], int]:

@@ -38,8 +38,14 @@ def test_p_style():
 def test_q_style():
     problem = from_text(haverly("q"))
     assert terms(problem)[None] == {
-        **{"Y(X)": 9, "Y(Y)": 15, "Z(C,X)": -1, "Z(C,Y)": 5},
-        **{"Q(A)*Y(X)": -6, "Q(A)*Y(Y)": -6, "Q(B)*Y(X)": -16, "Q(B)*Y(Y)": -16},
+        "Y(X)": 9,
+        "Y(Y)": 15,
+        "Z(C,X)": -1,
+        "Z(C,Y)": 5,
+        "Q(A)*Y(X)": -6,
+        "Q(A)*Y(Y)": -6,
+        "Q(B)*Y(X)": -16,
+        "Q(B)*Y(Y)": -16,
     }
     assert rows(problem) == {
         "WHOLE": ({"Q(A)": 1, "Q(B)": 1}, "=", 1),
@@ -53,8 +59,12 @@ def test_q_style():
 def test_pq_style():
     problem = from_text(haverly("pq"), set={"demandX": "600"})
     assert terms(problem)[None] == {
-        **{"v(A,P,X)": 3, "v(A,P,Y)": 9, "v(B,P,X)": -7, "v(B,P,Y)": -1},
-        **{"f(C,X)": -1, "f(C,Y)": 5},
+        "v(A,P,X)": 3,
+        "v(A,P,Y)": 9,
+        "v(B,P,X)": -7,
+        "v(B,P,Y)": -1,
+        "f(C,X)": -1,
+        "f(C,Y)": 5,
     }
     expected = {"simplex(P)": ({"q(A,P)": 1, "q(B,P)": 1}, "=", 1)}
     for t, demand, limit in (("X", 600, 2.5), ("Y", 200, 1.5)):
@@ -74,8 +84,14 @@ def test_pq_style():
 def test_source_based_style():
     problem = from_text(haverly("sb"))
     assert terms(problem)[None] == {
-        **{"F(1,1)": -6, "F(2,1)": -16, "D(3,1)": -1, "D(3,2)": 5},
-        **{"H(1,1,1)": 9, "H(2,1,1)": 9, "H(1,1,2)": 15, "H(2,1,2)": 15},
+        "F(1,1)": -6,
+        "F(2,1)": -16,
+        "D(3,1)": -1,
+        "D(3,2)": 5,
+        "H(1,1,1)": 9,
+        "H(2,1,1)": 9,
+        "H(1,1,2)": 15,
+        "H(2,1,2)": 15,
     }
     assert rows(problem) == {
         "capacity(1)": ({"F(1,1)": -1, "F(2,1)": -1}, ">=", -300),
@@ -105,6 +121,15 @@ def test_paper_symbols_may_be_computed_and_extended():
     network = from_text(text).network.network
     assert network.products[1] == Product("Y", 15, {}, {"sulfur": 0}, 0, 400)
     assert Arc(3, 4, 4, 30) in network.arcs
+
+
+def test_transposed_symbol_is_refused_even_where_the_labels_fit():
+    text = """
+        sets i /1*2/, j /1/, k /1/, l /1*2/;
+        parameters alpha(i), beta(k), gamma(j), upsilon(j,k), psi(k,l), omega(k), pi(l,i) /1.2 3/;
+    """
+    with pytest.raises(InputError, match=r"must be declared as pi\(i,l\)"):
+        from_text(text)
 
 
 @pytest.mark.parametrize("extra", ["parameter suply(i) /A 5/;", "set pipes(i,j) /A.P/;"])
@@ -199,6 +224,20 @@ def solved(*arguments):
 @pytest.mark.parametrize("style", STYLES)
 def test_every_style_gives_haverlys_optimum(style):
     assert solved(INSTANCES / f"haverly_{style}.gms")["objective"] == pytest.approx(400)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "published"),
+    [
+        ("alfaki/RT2.gms", 4391.82589),
+        ("alfaki/gppL13.gms", 600),
+        ("random_haverly/haverly_10_addedges_10_attr_0_1.dat", 10112.22),
+    ],
+)
+def test_data_layouts_reach_published_optima(name, published):
+    result = solved(data(f"corpus/{name}"), "--polish", "--time-limit", 30)
+    assert result["objective"] == pytest.approx(published, rel=1e-6)
 
 
 def test_blending_model_converts_and_verifies(blending):
