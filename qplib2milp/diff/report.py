@@ -108,7 +108,7 @@ class Difference:
         for example in examples[:most]:
             lines += ["", *(f"{m} {text}" for m, text in zip("-+", example, strict=True) if text)]
         if most and len(examples) > most:
-            lines += ["", f"(only the first {most} differences are shown)"]
+            lines += ["", f"(only the first {most} shown)"]
         return "\n".join(line if line.isprintable() else ascii(line)[1:-1] for line in lines)
 
     def _objective(self) -> Iterator[Example]:

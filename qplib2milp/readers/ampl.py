@@ -12,7 +12,7 @@ from qplib2milp.model.problem import Origin, Problem
 from qplib2milp.readers.detect import stem
 from qplib2milp.readers.grammar import parser
 from qplib2milp.readers.lowering import lower_network
-from qplib2milp.readers.network_checks import Part, check_network
+from qplib2milp.readers.network_checks import Part, check_network, check_size
 from qplib2milp.readers.words import error_at, not_a_number, number, shown, suggestion
 
 _NODE_SETS = ("INPUTS", "POOLS", "BLENDS")
@@ -37,7 +37,8 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             cause = "the file ends inside a statement: it may be cut off"
         raise error_at(cause, text, at, file) from None
-    return lower_network(_Data(tree, text, file).network(), Origin(file, "ampl"))
+    network = check_size(_Data(tree, text, file).network(), options.limits, file)
+    return lower_network(network, Origin(file, "ampl"))
 
 
 def _label(word: Token) -> str:

@@ -46,15 +46,22 @@ _KEYWORD = re.compile(
 
 def read(text: str, file: str, options: ReadOptions) -> Problem:
     reader = _Reader(file)
-    for section, body, line in _sections(text, file):
+    listing = False
+    for section, keyword, body, line in _sections(text, file):
+        if listing and section != "end" and keyword in reader.columns:
+            cause = (
+                f"{keyword} is a variable and a keyword: indent it, or spell the keyword otherwise"
+            )
+            raise InputError(cause, file, line)
+        listing = section in reader.listed
         reader.read_section(section, body, line)
     options.limits.check("max_count", max(len(reader.columns), len(reader.rows)), file)
     options.limits.check("max_nonzeros", sum(len(part.row) for part in reader.linear), file)
     return reader.problem()
 
 
-def _sections(text: str, file: str) -> Iterator[tuple[str, str, int]]:
-    """Each section's kind, its text and its first line."""
+def _sections(text: str, file: str) -> Iterator[tuple[str, str, str, int]]:
+    """Each section's kind, its keyword, its text and its first line."""
     text = "\n" + re.sub(r"\\.*", "", text) + "\n"
     keywords = list(_keywords(text))
     kinds = [list(_SECTIONS)[(match.lastindex or 0) - 1] for match in keywords]
@@ -76,7 +83,7 @@ def _sections(text: str, file: str) -> Iterator[tuple[str, str, int]]:
             raise InputError(cause, file, line, reason="unsupported")
         if kind in _UNSUPPORTED and body.strip():
             raise InputError(f"{kind} are not supported", file, line, reason="unsupported")
-        yield kind, body, line
+        yield kind, match[0].strip(), body, line
 
 
 def _keywords(text: str) -> Iterator[re.Match[str]]:
@@ -183,10 +190,13 @@ class _Reader:
         leading = np.append(row[senses][1:] == row[senses][:-1], False)[: len(senses)]
         side = np.where(leading, senses - 1, last[row[senses]])
         constants = numbers[~np.isin(numbers, side, kind="table")]
-        infinite = np.isinf(tokens.value[constants])
-        tokens.refuse(constants[infinite], "a constant is not a finite number")
         shift = totals(row[constants], tokens.value[constants], size)[row[senses]]
+        tokens.refuse(senses[~np.isfinite(shift)], "a constant is not a finite number")
         self._check_ranges(tokens, senses[leading], senses[np.roll(leading, 1)])
+        # "0 >= -1" on one line and "x >= 2" on the next could be two rows, or one range.
+        at = senses[leading] + 1 + (tokens.kind[senses[leading] + 1] == lp.SIGN)
+        unclear = (tokens.kind[at] == lp.NUMBER) & (tokens.line[at] < tokens.line[at + 1])
+        tokens.refuse(at[unclear], "this row may end here or go on: give the next row a name")
         sides = np.array([[-np.inf], [np.inf]]).repeat(size, axis=1)
         direction = np.where(leading, -1, 1) * tokens.value[senses]
         _apply(sides, row[senses], direction, with_infinity(tokens.value[side]) - shift)

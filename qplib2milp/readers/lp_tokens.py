@@ -39,7 +39,7 @@ _VALUES = {"+": 1, "-": -1, "<": -1, "<=": -1, "=<": -1, ">": 1, ">=": 1, "=>": 
 # Where one statement ends and the next begins. These take anything; the grammar then judges it.
 _STATEMENTS = {
     "objective": rb".+",
-    "row": rb"(?=.)l?(?:\+?#<(?=[^l<]*n[^l<]*<))?[^l<]*+(?:<\+?#?)?",
+    "row": rb"(?=.)l?(?:\+?#<(?=[^l<n]*+n[^l<]*+<))?[^l<]*+(?:<\+?#?)?",
     "bound": rb"(?:\+?#<)?n(?:f|<\+?#?)?|.+",
     "names": rb".+",
 }

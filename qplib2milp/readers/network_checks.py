@@ -1,9 +1,11 @@
 """What every network must satisfy, whichever format it came in."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from math import inf, isfinite
 
 from qplib2milp.model.errors import InputError
+from qplib2milp.model.limits import Limits
 from qplib2milp.model.network import Arc, Network, Product, Stream, Tank
 
 Part = Stream | Tank | Product | Arc
@@ -14,6 +16,17 @@ def check_network(network: Network, error: Callable[[str, Part | None], InputErr
     """Return the network, or raise ``error(cause, part)`` for the first part that is at fault."""
     for cause, part in _faults(network):
         raise error(cause, part)
+    return network
+
+
+def check_size(network: Network, limits: Limits, file: str) -> Network:
+    """Refuse a network whose flows, one for each stream on each arc, would be past the limit."""
+    streams = len(network.streams)
+    held = Counter(arc.head for arc in network.arcs)
+    for arc in network.arcs:
+        if arc.tail >= streams:
+            held[arc.head] = streams  # a pool may pass on any stream
+    limits.check("max_count", sum(1 + held[arc.tail] for arc in network.arcs), file)
     return network
 
 

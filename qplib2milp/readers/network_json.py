@@ -1,9 +1,10 @@
 """Pooling networks as JSON: either lists of nodes and arcs, or the paper's symbols."""
 
-from math import inf
+from math import inf, prod
 from typing import TypeVar
 
 from qplib2milp.model.errors import InputError
+from qplib2milp.model.limits import Limits
 from qplib2milp.model.network import Arc, Network, Product, Stream, Tank
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Origin, Problem
@@ -11,7 +12,7 @@ from qplib2milp.readers import symbols
 from qplib2milp.readers.detect import stem
 from qplib2milp.readers.json_document import Value, parse
 from qplib2milp.readers.lowering import lower_network
-from qplib2milp.readers.network_checks import Part, check_network
+from qplib2milp.readers.network_checks import Part, check_network, check_size
 from qplib2milp.readers.words import shown, suggestion
 
 VERSION = 1
@@ -42,11 +43,11 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
     if top.keys() & {"components", "products", "pool_size"}:
         network = _Lists().network(name, document)
     elif top.keys() & {"i", "alpha", "upsilon"}:
-        network = _from_symbols(name, document)
+        network = _from_symbols(name, document, options.limits)
     else:
         cause = 'no model: a network has the key "components", or the paper\'s symbols "i", "alpha"'
         raise InputError(cause + " and so on", file, 1, reason="no model")
-    return lower_network(network, Origin(file, "json"))
+    return lower_network(check_size(network, options.limits, file), Origin(file, "json"))
 
 
 class _Lists:
@@ -120,9 +121,11 @@ def _limits(fields: dict[str, Value]) -> tuple[float, float]:
     return fields["lower"].number(0.0), fields["upper"].number(inf)
 
 
-def _from_symbols(name: str, document: Value) -> Network:
+def _from_symbols(name: str, document: Value, limits: Limits) -> Network:
     top = document.fields([*symbols.SETS, *symbols.REQUIRED], [*_HEADER, *symbols.OPTIONAL])
     sets = {key: [item.label() for item in top[key].items()] for key in symbols.SETS}
+    for domain in ("ij", "jk", "il", "kl"):
+        limits.check("max_elements", prod(len(sets[index]) for index in domain), document.file)
     parameters = {
         key: _entries(key, top[key], [sets[index] for index in domain])
         for key, domain in symbols.PARAMETERS.items()
@@ -144,9 +147,9 @@ def _entries(symbol: str, value: Value, domain: list[list[str]]) -> dict[tuple[s
         for label in (label for label in parts if label not in known):
             hint = suggestion(label, labels)
             raise parts[label].error(f"{symbol}: unknown label {shown(label)}{hint}")
-        if symbol == "pi" and len(parts) < len(known):
+        if symbol in ("alpha", "beta", "pi") and len(parts) < len(known):
             absent = next(label for label in labels if label not in parts)
-            raise value.error(f"pi has no value for {shown(absent)}")
+            raise value.error(f"{symbol} has no value for {shown(absent)}")
     elif isinstance(value.data, list):
         if len(value.data) != len(labels):
             raise value.error(f"{symbol}: expected {len(labels)} entries, found {len(value.data)}")

@@ -195,8 +195,8 @@ class _Reader:
 
     def _quadratic(self) -> Quadratic:
         (left, right), value = self._entries("OBJECTIVE_PRODUCTS")
-        index, row_value = self._entries("ROW_PRODUCTS")
-        parts = Quadratic.of(OBJECTIVE, left, right, value), (*index, row_value)
+        (row, i, j), row_value = self._entries("ROW_PRODUCTS")
+        parts = [Quadratic.of(OBJECTIVE, left, right, value), Quadratic.of(row, i, j, row_value)]
         terms = Quadratic(*map(np.concatenate, zip(*parts, strict=True)))
         # An entry adds half its value. Only CUTEst's files mean its mirror image as well.
         mirrored = [word.lower() for word in self.title[1:2]] == ["cutest"]

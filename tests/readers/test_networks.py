@@ -77,6 +77,14 @@ def test_a_missing_least_quality_matters_only_where_a_blend_can_be_negative():
         network(-0.5)
 
 
+def test_a_small_file_for_a_huge_network_is_refused(tmp_path):
+    labels = [f"n{n}" for n in range(280)]
+    numbers = dict.fromkeys(("alpha", "beta", "gamma", "upsilon", "pi", "psi", "omega"), 1)
+    (tmp_path / "n.json").write_text(json.dumps(dict.fromkeys("ijk", labels) | {"l": []} | numbers))
+    with pytest.raises(InputError, match="--max-count"):
+        read_problem(tmp_path / "n.json")
+
+
 def test_deep_nesting_is_refused(tmp_path):
     (tmp_path / "deep.json").write_text('{"i": ' + "[" * 100_000)
     with pytest.raises(InputError, match="--max-depth"):
