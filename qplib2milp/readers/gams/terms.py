@@ -12,7 +12,7 @@ Polynomial = dict[tuple[int, ...], float]
 """Coefficients by the columns that they multiply: none, one or two."""
 
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+")
-_FACTOR = re.compile(r"([-+*]?)\s*+(?:([0-9.]++(?:[Ee][-+]?[0-9]++)?)|([\w()]++))")
+_FACTOR = re.compile(r"([-+*]?)\s*+(?:([0-9.]++(?:[Ee][-+]?[0-9]++)?)|(\w++(?:\([^)]*+\))?))")
 
 
 class PlainRow(NamedTuple):
@@ -64,7 +64,7 @@ class Columns:
 
     def _factor(self, text: str) -> tuple[int, ...] | None:
         squared = text.endswith(")")
-        symbol = self.store.symbols.get((text[4:-1] if squared else text).lower())
+        symbol = self.store.symbols.get((text[4:-1].strip() if squared else text).lower())
         if symbol is None or symbol.kind != "variable" or symbol.domain:
             return None
         symbol.domain = []
@@ -86,8 +86,8 @@ def spelt_out(text: str, position: int) -> Iterator[tuple[str, Node]]:
             sign, factors = operator or "+", []
         if number:
             factors.append(token("NUMBER", number, at))
-        elif name.endswith(")"):
-            argument = tree("arguments", _reference(name[4:-1], at + 4))
+        elif inner := name.endswith(")") and NAME.search(name, 4):
+            argument = tree("arguments", _reference(inner[0], at + inner.start()))
             factors.append(_reference("sqr", at, argument))
         else:
             factors.append(_reference(name, at))

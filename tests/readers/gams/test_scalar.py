@@ -63,7 +63,7 @@ def test_relaxed_model_types_and_infinite_priority_drop_integrality():
 
 
 def test_parameters_among_plain_terms():
-    text = "scalars b1 /2/; variables x, z; equation o; o.. b1*x - z + x*pi*0 + sqr(b1) =e= 1;"
+    text = "scalars b1 /2/; variables x, z; equation o; o.. b1*x - z + x*pi*0 + sqr( b1 ) =e= 1;"
     problem = from_text(text + SOLVE)
     assert (terms(problem)[None], problem.constant) == ({"x": 2}, 3)
 
