@@ -30,6 +30,7 @@ class BoundedProduct:
 
     fraction: str
     range: tuple[float, float]  # of the fraction
+    integer: bool
     partners: list[str]
     weights: list[float]
     partner_bound: float
@@ -117,6 +118,7 @@ def _bounded_products(selection: Selection) -> list[BoundedProduct]:
             BoundedProduct(
                 names[factors.column[f]],
                 (float(factors.low[f]), float(factors.high[f])),
+                bool(factors.integer[f]),
                 [names[c] for c in links.partner[link]],
                 weight.tolist(),
                 float(sums.gamma[s]),
@@ -136,8 +138,8 @@ def _cut_findings(selection: Selection, bounded: list[BoundedProduct]) -> list[s
     if len(selection.loose):
         outside = factors.pool == NONE
         findings.append(
-            f"Products outside any pool: {len(selection.loose)}, covered by {outside.sum()} "
-            f"factors, of which {factors.integer.sum()} are integers and expand exactly."
+            f"Products outside any pool: {len(selection.loose)}. Factors that cover them: "
+            f"{outside.sum()}. Integers among those, which expand exactly: {factors.integer.sum()}."
         )
     if single := sum(len(side.fractions) == 1 for side in selection.sides):
         findings.append(f"Pools with a single fraction, which need no grid: {single}.")

@@ -29,10 +29,11 @@ def propagate(
             _through_products(products, low, high)
             low = np.where(integer, np.ceil(low - 1e-6), low)
             high = np.where(integer, np.floor(high + 1e-6), high)
-            # Crossed bounds mean rounding or an infeasible problem; the solver will say which.
-            sound = low <= high
-            raised = sound & (abs(low) < _HUGE) & (low - lower > 1e-7 * abs(low))
-            lowered = sound & (abs(high) < _HUGE) & (upper - high > 1e-7 * abs(high))
+            # Bounds cross by rounding, or in an infeasible problem, where any bounds are true.
+            high = np.maximum(high, lower)
+            low = np.minimum(low, high)
+            raised = (abs(low) < _HUGE) & (low - lower > 1e-7 * abs(low))
+            lowered = (abs(high) < _HUGE) & (upper - high > 1e-7 * abs(high))
             news = np.isinf(lower[raised]).any() or np.isinf(upper[lowered]).any()
             lower, upper = np.where(raised, low, lower), np.where(lowered, high, upper)
             if not news and (round_ >= _ROUNDS or not (raised | lowered).any()):

@@ -1,4 +1,4 @@
-"""Finds the one row that best bounds a weighted sum of nonnegative columns.
+"""Finds the one row that best bounds a weighted sum of columns.
 
 A row bounds Σ c·x if it holds every x with a coefficient in proportion to c; its further terms
 move to the right side by their bounds. Files often state a capacity on products where the bound is
@@ -40,7 +40,7 @@ class RowSearch:
         for part in (plain, bounds, again):
             least = part.value * np.where(part.value > 0, lower[part.column], upper[part.column])
             self.room -= totals(part.row, least, len(self.room))
-            fit = np.isfinite(self.room)[part.row] & (part.value > 0) & (lower[part.column] >= 0)
+            fit = np.isfinite(self.room)[part.row] & (part.value > 0)
             usable.append(part.take(fit))
         self.matrix = Linear.join(usable)
         self.by_column = Lookup(self.matrix.column, self._size)

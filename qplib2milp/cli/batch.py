@@ -9,11 +9,10 @@ from qplib2milp.cli.jobs import (
     memory_flag,
     place_options,
     print_passed_over,
-    printable,
     progress,
 )
 from qplib2milp.cli.options import json_flag, many_model_options, read_options
-from qplib2milp.cli.output import print_json
+from qplib2milp.cli.output import print_error, print_json
 from qplib2milp.jobs.job import Budget, Place
 from qplib2milp.model.options import ModelOptions, ReadOptions
 
@@ -83,7 +82,7 @@ def command(
         tally = run_batch(batch, Budget(time_limit, memory_limit), place, watcher)
     print_passed_over(tally.passed_over)
     for error in dict.fromkeys(record["error"] for record in tally.failures):
-        click.echo(printable(error), err=True)
+        print_error(error)
     manifest = folder / "manifest.jsonl"
     if tally.with_notes:
         click.echo(f"warning: see the notes of {tally.with_notes} outputs in {manifest}", err=True)

@@ -11,11 +11,10 @@ from qplib2milp.cli.jobs import (
     memory_flag,
     place_options,
     print_passed_over,
-    printable,
     progress,
 )
 from qplib2milp.cli.options import json_flag, many_model_options, read_options
-from qplib2milp.cli.output import print_json
+from qplib2milp.cli.output import print_error, print_json
 from qplib2milp.jobs.job import Place
 from qplib2milp.model.errors import UsageError
 
@@ -107,7 +106,7 @@ def command(
     report = write_report(runs, folder, Filter(max_fastest, min_slowest))
     conflicts = [str(conflict) for conflict in report.disagreements]
     for error in (*report.errors, *(f"error: runs disagree on {c}" for c in conflicts)):
-        click.echo(printable(error), err=True)
+        print_error(error)
     failed = sum(run.error is not None for run in runs)
     if as_json:
         print_json(

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from qplib2milp.cli.options import option_group
-from qplib2milp.cli.output import print_notes
+from qplib2milp.cli.output import print_error, print_notes
 from qplib2milp.jobs.job import Place, Watcher
 
 _LISTED = 20
@@ -76,7 +76,7 @@ class _Progress(Watcher):
         self._bar.update(1)
 
     def note(self, message: str) -> None:
-        print_notes([printable(message)])
+        print_notes([message])
 
 
 @contextlib.contextmanager
@@ -89,13 +89,8 @@ def progress(label: str) -> Iterator[Watcher]:
         yield _Progress(label, stack)
 
 
-def printable(text: str) -> str:
-    """Keep the control characters of a file's name away from the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
-
-
 def print_passed_over(paths: Sequence[str]) -> None:
     for path in paths[:_LISTED]:
-        click.echo(printable(f"passed over, as no instance: {path}"), err=True)
+        print_error(f"passed over, as no instance: {path}")
     if len(paths) > _LISTED:
         click.echo(f"passed over {len(paths) - _LISTED} more; --json lists all", err=True)

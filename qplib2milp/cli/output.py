@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from qplib2milp.model.errors import printable
+
 
 def print_json(result: Mapping[str, Any]) -> None:
     """One JSON object, with null for what is unknown or infinite."""
@@ -23,7 +25,11 @@ def _finite(value: Any) -> Any:
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        click.echo(f"warning: {note}", err=True)
+        print_error(f"warning: {note}")
+
+
+def print_error(text: str) -> None:
+    click.echo("\n".join(map(printable, text.split("\n"))), err=True)
 
 
 def counted(number: int, noun: str) -> str:

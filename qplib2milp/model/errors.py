@@ -36,11 +36,11 @@ class InputError(Error):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
-        message = _printable(f"{place}: {self.cause}" if place else self.cause)
+        message = printable(f"{place}: {self.cause}" if place else self.cause)
         if not self.excerpt:
             return message
         start = max(0, (self.column or 1) - 60)
-        message += "\n" + _printable(self.excerpt[start : start + 100].replace("\t", " "))
+        message += "\n" + printable(self.excerpt[start : start + 100].replace("\t", " "))
         if self.column:
             message += "\n" + " " * (self.column - 1 - start) + "^"
         return message
@@ -69,6 +69,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
         ) from None
 
 
-def _printable(text: str) -> str:
-    """Keep a file's control characters away from the terminal."""
+def printable(text: str) -> str:
+    """Keep the control characters of a user's text away from terminals and XML."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

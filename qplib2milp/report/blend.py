@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qplib2milp.model.errors import printable
 from qplib2milp.model.problem import NetworkMap
 from qplib2milp.model.sparse import Floats, floats, ints
 
@@ -50,8 +51,3 @@ def figure(value: float, digits: int = 6) -> str:
     if not np.isfinite(value):
         return ""
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value + 0.0:.{digits}g}"
-
-
-def printable(text: str) -> str:
-    """Neither a terminal nor XML may be given a label's control characters."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -9,10 +9,11 @@ from statistics import fmean
 
 import numpy as np
 
+from qplib2milp.model.errors import printable
 from qplib2milp.model.files import resource
 from qplib2milp.model.problem import NetworkMap
 from qplib2milp.model.sparse import Floats
-from qplib2milp.report.blend import Blend, figure, printable
+from qplib2milp.report.blend import Blend, figure
 
 _MARGIN, _TOP = 24, 96
 _WIDTH, _BETWEEN = 150, 330  # of a box, and between columns

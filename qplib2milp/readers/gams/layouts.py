@@ -15,7 +15,7 @@ from qplib2milp.readers.gams.store import Store, Symbol
 from qplib2milp.readers.gams.syntax import Node, kind_of
 from qplib2milp.readers.gams.terms import NAME
 from qplib2milp.readers.lowering import lower_network
-from qplib2milp.readers.network_checks import Part, check_network
+from qplib2milp.readers.network_checks import Part, check_network, check_size
 
 Entries = dict[tuple[str, ...], float]
 
@@ -205,7 +205,8 @@ def read_data(store: Store, statements: list[Node], name: str) -> Problem:
     for symbol in _unused(store, layout, statements):
         cause = f"{symbol.name} has no meaning in {layout.title}, and nothing is computed from it"
         raise source.error(symbol.position, f"{cause}: rename or remove it", "unsupported")
-    return lower_network(layout.network(_Data(store, name)), Origin(source.file))
+    network = check_size(layout.network(_Data(store, name)), source.limits, source.file)
+    return lower_network(network, Origin(source.file))
 
 
 def _layout(store: Store) -> _Layout | None:

@@ -1,0 +1,49 @@
+# Each target builds the virtual environment that it needs. Choose Python with PYTHON=python3.12.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN = Scripts
+else
+PYTHON ?= python3
+BIN = bin
+endif
+
+INSTANCE ?= instances/haverly.json
+RUN = .venv/$(BIN)
+DEV = .venv-dev/$(BIN)
+
+.PHONY: demo test test-slow lint bench paper fuzz
+
+demo: .venv/installed
+	$(RUN)/qplib2milp convert $(INSTANCE) -o out/$(basename $(notdir $(INSTANCE))).mps
+	$(RUN)/qplib2milp solve $(INSTANCE) --bound
+
+test: .venv-dev/installed
+	$(DEV)/python -m pytest -n auto $(ARGS)
+
+test-slow: .venv-dev/installed
+	$(DEV)/python -m pytest -n auto -m slow $(ARGS)
+
+lint: .venv-dev/installed
+	$(DEV)/ruff check .
+	$(DEV)/ruff format --check .
+	$(DEV)/mypy
+
+bench: .venv-dev/installed
+	$(DEV)/python -m tests.benchmarks $(ARGS)
+
+paper: .venv-dev/installed
+	$(DEV)/python -m tests.benchmarks.paper $(ARGS)
+
+fuzz: .venv-dev/installed
+	$(DEV)/python -m pip install --quiet atheris
+	$(DEV)/python -m tests.fuzz $(ARGS)
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(RUN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	echo done > $@
+
+.venv-dev/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	$(DEV)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	echo done > $@

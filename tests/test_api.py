@@ -1,0 +1,153 @@
+"""What users may rely on. Add to these lists freely; removing or renaming breaks their programs."""
+
+import dataclasses
+import inspect
+import json
+
+import pytest
+
+import qplib2milp
+from qplib2milp import api, testing
+from qplib2milp.cli import COMMANDS, cli
+from tests.support import INSTANCES, package, run
+
+HAVERLY = INSTANCES / "haverly.json"
+FUNCTIONS = {
+    "read": "path format set solve allow_outside_includes limits",
+    "inspect": "source limits model",
+    "convert": "source output writer keep_sense limits model",
+    "solve": "source solver time_limit gap threads solver_options keep polish bound target_gap "
+    "tolerance progress limits model",
+    "verify": "source solution milp tolerance limits",
+    "from_pyomo": "model",
+    "to_pyomo": "source limits model",
+    "load_solution": "model solution",
+}
+RECORDS = {
+    "Conversion": "kind columns binaries rows nonzeros cuts pools nontrivial notes",
+    "Inspection": "name sense variables integers constraints products pools bounded_products "
+    "findings notes",
+    "Result": "status objective milp_objective bound gap max_violation values conflict notes",
+    "Verification": "feasible objective max_violation values violations notes",
+    "Limits": "max_bytes max_count max_depth max_elements max_includes max_bits max_nonzeros",
+}
+MODEL = (
+    "--model -n --formulation --encoding --grid --shares --cuts --discretize --assume-bound --relax"
+)
+LIMITS = " ".join("--" + name.replace("_", "-") for name in RECORDS["Limits"].split())
+READ = f"--format --set --solve --allow-outside-includes {LIMITS}"
+JOBS = "-j --jobs --scheduler --memory-limit --force"
+FLAGS = {
+    "convert": f"-o --output --writer --keep-sense --start --solver --json {MODEL} {READ}",
+    "inspect": f"--all --plot --product --json {MODEL} {READ}",
+    "solve": "--solver --time-limit --gap --threads --solver-option --keep --polish --bound "
+    f"--target-gap --tolerance -o --output --plot --json {MODEL} {READ}",
+    "verify": f"--milp --tolerance -o --output --plot --json {READ}",
+    "export": f"-o --output --json {READ}",
+    "solvers": "--json",
+    "batch": f"-o --output --to --keep-sense --time-limit --json {JOBS} {MODEL} {READ}",
+    "bench": "-o --output --solver --seeds --time-limit --gap --nonlinear --min-slowest --max-fastest --json "
+    f"{JOBS} {MODEL} {READ}",
+    "diff": f"--rtol --atol --ignore --show --json {LIMITS}",
+    "generate": "-o --output --seed --count --streams --pools --products --properties --density "
+    "--supply-limits --json",
+}
+
+
+def test_names():
+    others = ["Error", "InputError", "SolverError", "Problem", "__version__"]
+    assert sorted(qplib2milp.__all__) == sorted([*FUNCTIONS, *RECORDS, *others])
+    assert all(getattr(qplib2milp, name) for name in qplib2milp.__all__)
+    assert testing.__all__ == ["assert_same_model"]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_arguments(name):
+    assert list(inspect.signature(getattr(qplib2milp, name)).parameters) == FUNCTIONS[name].split()
+
+
+def test_model_options_are_the_flags():
+    assert list(api._Model.__annotations__) == [
+        f.lstrip("-").replace("-", "_") for f in MODEL.split()
+    ]
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_attributes(name):
+    fields = [f.name for f in dataclasses.fields(getattr(qplib2milp, name)) if f.name[0] != "_"]
+    assert fields == RECORDS[name].split()
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_flags_and_help(name):
+    command = cli.get_command(None, name)
+    flags = {flag for parameter in command.params for flag in parameter.opts if flag[0] == "-"}
+    assert flags == set(FLAGS[name].split())
+    assert f"  qplib2milp {name}" in command.help.partition("Example")[2]
+
+
+def test_json_keys(tmp_path):
+    def answer(*arguments):
+        return json.loads(run(*arguments, "--json").stdout)
+
+    def keys(*arguments):
+        return set(answer(*arguments))
+
+    model, point = tmp_path / "m.lp", tmp_path / "p.json"
+    assert keys("convert", HAVERLY, "-o", model) == {
+        *RECORDS["Conversion"].split(),
+        "output",
+        "start",
+    }
+    assert keys("solve", HAVERLY, "-o", point) == set(RECORDS["Result"].split())
+    assert set(json.loads(point.read_text())) == {
+        "version",
+        "status",
+        "objective",
+        "bound",
+        "gap",
+        "values",
+    }
+    assert keys("verify", HAVERLY, point) == set(RECORDS["Verification"].split())
+    found = answer("inspect", HAVERLY)
+    assert set(found) == set(RECORDS["Inspection"].split())
+    product = "fraction range integer partners weights partner_bound product_bound nontrivial rows"
+    assert list(found["bounded_products"][0]) == product.split()
+    assert keys("export", HAVERLY, "-o", tmp_path / "x.lp") == {
+        "output",
+        "variables",
+        "constraints",
+    }
+    assert keys("diff", model, model) == {"equal", "families", "first"}
+    assert keys("generate", "-o", tmp_path / "g.json") == {"files"}
+    counts = {"converted", "skipped", "failed", "passed_over", "manifest"}
+    assert keys("batch", HAVERLY, "-o", tmp_path / "batch") == counts
+    assert list(answer("solvers")["solvers"][0]) == [
+        "name",
+        "installed",
+        "program",
+        "package",
+        "install",
+    ]
+
+
+def test_pyomo_both_ways():
+    pyo = package("pyomo.environ")
+    model = pyo.ConcreteModel()
+    model.flow = pyo.Var(["a b", "end"], bounds=(0, 10))
+    model.share = pyo.Var(bounds=(0, 1))
+    total = sum(model.flow.values())
+    model.room = pyo.Constraint(expr=total <= 4)
+    model.limit = pyo.Constraint(expr=total * model.share <= 2.2)
+    model.profit = pyo.Objective(
+        expr=total + model.flow["end"] + 9 * model.share, sense=pyo.maximize
+    )
+
+    milp = qplib2milp.to_pyomo(model, n=3, discretize=["share"])
+    milp.mine = pyo.Constraint(expr=milp.x["share"] <= 0.8)
+    pyo.SolverFactory("appsi_highs").solve(milp)
+    assert qplib2milp.load_solution(model, milp).feasible
+    assert (model.share.value, model.flow["end"].value) == pytest.approx((0.75, 2.2 / 0.75))
+
+    qplib2milp.load_solution(model, qplib2milp.solve(model, n=3, discretize=["share"]))
+    assert pyo.value(model.profit) == pytest.approx(13.4)

@@ -1,0 +1,54 @@
+"""Imports point one way, only the command line prints, and start-up stays light."""
+
+import ast
+import subprocess
+import sys
+
+from tests.support import INSTANCES, ROOT
+
+PACKAGE = ROOT / "qplib2milp"
+STAGES = ["readers", "analysis", "reformulate", "writers", "solvers"]
+# A part may import those on earlier lines, and of the stages only those before it.
+LAYERS = [
+    ["version", "model"],
+    *([stage] for stage in STAGES),
+    ["conversion", "inspection", "report", "generate", "diff", "jobs"],
+    ["solving", "cut_plot", "batch", "bench", "testing"],
+    ["api", "pytest_plugin"],
+    ["__init__", "cli"],
+    ["__main__"],
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+
+
+def imports():
+    for path in PACKAGE.rglob("*.py"):
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield part, node.module.split(".")
+            elif isinstance(node, ast.Import):
+                yield from ((part, alias.name.split(".")) for alias in node.names)
+
+
+def test_direction():
+    ours = [(part, module[1:]) for part, module in imports() if module[0] == "qplib2milp"]
+    across = [(part, module) for part, module in ours if module[0] != part]
+    assert len(across) > 100
+    assert [(p, m) for p, m in across if LEVEL[m[0]] >= LEVEL[p]] == []
+    assert [(p, m) for p, m in across if p in STAGES and m[0] in STAGES and m[1:]] == []
+
+
+def test_only_the_command_line_has_click():
+    assert {part for part, module in imports() if module[0] == "click"} == {"cli"}
+
+
+def test_a_conversion_imports_no_heavy_package(tmp_path):
+    arguments = ["convert", str(INSTANCES / "haverly.json"), "-o", str(tmp_path / "m.mps")]
+    script = f"import sys, qplib2milp.cli as c; c.cli({arguments}, standalone_mode=False)"
+    script += "; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert "numpy" in loaded.stdout.split()
+    assert not {"pyomo", "highspy", "distributed", "scipy", "psutil"} & set(loaded.stdout.split())
