@@ -104,15 +104,13 @@ def convert(
 def to_pyomo(source: Source, *, limits: Limits | None = None, **model: Unpack[_Model]) -> Any:
     """The MILP as a ConcreteModel with ``x[name]``, ``rows[name]`` and ``obj``.
 
-    ``source`` may also be what ``convert`` returned.
+    It keeps every point of the grid, also those that cannot be optimal until the model is extended.
     """
     from qplib2milp.writers import pyomo_model
 
-    if not isinstance(source, Conversion):
-        source = convert(source, limits=limits, **model)
-    elif model:
-        raise UsageError("a Conversion has its model options already")
-    return pyomo_model.to_pyomo(source._reformulation.milp)
+    problem, options = _problem(source, limits), ModelOptions(**model)
+    conversion = convert_problem(problem, options, limits or Limits(), every_point=True)
+    return pyomo_model.to_pyomo(conversion._reformulation.milp)
 
 
 def solve(

@@ -34,7 +34,9 @@ class Conversion:
         write_milp(self._reformulation.milp, path, writer=writer, keep_sense=keep_sense)
 
 
-def convert_problem(problem: Problem, options: ModelOptions, limits: Limits) -> Conversion:
-    reformulation = reformulate(analyze(problem), options, limits)
+def convert_problem(
+    problem: Problem, options: ModelOptions, limits: Limits, *, every_point: bool = False
+) -> Conversion:
+    reformulation = reformulate(analyze(problem), options, limits, every_point=every_point)
     notes = [*problem.origin.notes, *reformulation.notes]
     return Conversion(**reformulation.summary(), notes=notes, _reformulation=reformulation)

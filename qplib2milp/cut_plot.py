@@ -73,7 +73,7 @@ def cuts_svg(
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(resource("templates", "cuts.svg.j2").read_text("utf-8"))
     return template.render(
-        title=f"{printable(product.fraction)} on the grid: x ≤ γ = {gamma:g}, x·y ≤ υ = {upsilon:g}",
+        title=f"{printable(product.fraction)}: x ≤ γ = {gamma:g}, x·y ≤ υ = {upsilon:g}",
         frame={"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM},
         segments=list(zip(across(grid), up(caps), strict=True)),
         curves=[curve for curve in curves if curve[3]],

@@ -60,9 +60,9 @@ def optimum(milp, *, integers=True):
         mip_abs_gap=1e-9,
         mip_feasibility_tolerance=1e-8,
     )
-    model.run()
-    assert highs.status(model) in ("Optimal", "Infeasible")
-    return sign * model.getObjectiveValue() if highs.status(model) == "Optimal" else None
+    status = highs.run(model)
+    assert status in ("Optimal", "Infeasible")
+    return sign * model.getObjectiveValue() if status == "Optimal" else None
 
 
 def brute_force(problem, grids):

@@ -2,6 +2,7 @@
 
 from qplib2milp.analysis.analyze import analyze
 from qplib2milp.analysis.cover import vertex_cover
+from qplib2milp.analysis.dominance import dominated_streams
 from qplib2milp.analysis.select import select
 
-__all__ = ["analyze", "select", "vertex_cover"]
+__all__ = ["analyze", "dominated_streams", "select", "vertex_cover"]

@@ -87,8 +87,7 @@ class Bounds:
         tasks = [(c, s) for c, s in tasks if np.isinf(upper[c] if s > 0 else lower[c])]
         for column, sign in tasks[:_MOST_LPS]:
             lp.changeColCost(column, -sign)
-            lp.run()
-            if highs.status(lp) == "Optimal":
+            if highs.run(lp) == "Optimal":
                 (upper if sign > 0 else lower)[column] = sign * _round_up(-lp.getObjectiveValue())
             elif self._assume is None:
                 break

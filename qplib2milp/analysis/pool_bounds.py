@@ -43,9 +43,9 @@ class _Capacities:
     def parts(self, values: Floats) -> tuple[float, Floats, Floats]:
         return values[0], values[1 : 1 + self.fractions], values[1 + self.fractions :]
 
-    def derived(self) -> tuple[float, Floats, Floats]:
+    def derived(self) -> tuple[float, Floats]:
         whole, fractions, partners = self.parts(np.minimum(self.by_row, self.by_cells))
-        return min(whole, sum(fractions.tolist()), sum(partners.tolist())), fractions, partners
+        return min(whole, sum(fractions.tolist()), sum(partners.tolist())), fractions
 
 
 def pool_products(
@@ -119,16 +119,16 @@ def _capacities(
 
 def _bilinear(number: int, side: Side, capacities: _Capacities, implied: bool) -> Bilinear:
     gamma, upsilon, _ = capacities.parts(capacities.by_row)
-    least, derived_upsilon, own = capacities.derived()
+    least, derived_upsilon = capacities.derived()
     (count, width), flows = side.cells.shape, side.flows.shape[1]
     gamma_row, upsilon_row = capacities.row[0], capacities.row[1 : 1 + count]
     if np.isinf(gamma) or (implied and least < gamma):
         gamma, gamma_row = least, NONE
+    # A partner's own bound would tighten the LP a little, but its rows cost more time than that.
     low, high = np.zeros(width), np.full(width, gamma)
     if implied:
         upsilon_row = np.where(derived_upsilon < upsilon, NONE, upsilon_row)
         upsilon = derived_upsilon
-        high[:flows] = np.minimum(own, gamma)
     link = np.arange(count * width).reshape(count, width)
     carrier = np.full((count, width), NONE)
     if side.quality_range is not None:

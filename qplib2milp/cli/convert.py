@@ -58,7 +58,7 @@ def command(
         output = str(Path("out", f"{name}.{options.model.lower()}-n{options.n}.mps"))
     check_suffix(output)
     problem = read_problem(instance, reading)
-    conversion = convert_problem(problem, options, reading.limits)
+    conversion = convert_problem(problem, options, reading.limits, every_point=bool(start))
     reformulation, start_file = conversion._reformulation, None
     if start is not None:
         from qplib2milp.solving.start import prepare_start

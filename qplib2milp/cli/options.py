@@ -88,7 +88,7 @@ _OVERRIDE_FLAGS = [
         type=click.Choice(["auto", "sb", "pq"], case_sensitive=False),
         help="Put each pool's split fractions (sb) or its proportions (pq) on the grid.",
     ),
-    click.option("--encoding", metavar="NAME", help="binary, unary, hull or hull-binary."),
+    click.option("--encoding", metavar="NAME", help="binary, unary, ternary or hull."),
     click.option(
         "--grid", callback=_numbers, metavar="0,0.2,0.5,1", help="Any grid, in place of -n."
     ),

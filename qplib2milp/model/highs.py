@@ -41,14 +41,19 @@ def load(
     return highs
 
 
-def status(highs: Any) -> str:
-    """Such as Optimal, Infeasible, Unbounded or TimeLimit."""
+def run(highs: Any) -> str:
+    """Solve, and return the status, such as Optimal, Infeasible, Unbounded or TimeLimit."""
+    try:
+        highs.run()
+    finally:
+        # HiGHS fixes its number of threads at the first run, and would refuse the caller's own.
+        highs.resetGlobalScheduler(True)
     return str(highs.getModelStatus().name[1:])
 
 
 def point(highs: Any) -> Floats | None:
     """Solve, and return the point if there is a feasible one."""
-    highs.run()
+    run(highs)
     feasible = highs.getInfo().primal_solution_status == 2
     return floats(highs.getSolution().col_value) if feasible else None
 

@@ -138,6 +138,14 @@ def join_rows(parts: Iterable[Linear]) -> Linear:
     return Linear.join(shifted)
 
 
+def substitute_costs(cost: Floats, definitions: Linear) -> Floats:
+    """As ``substitute``, for a dense row."""
+    moved = totals(definitions.column, definitions.value * cost[definitions.row], len(cost))
+    moved += cost
+    moved[definitions.row] = 0
+    return moved
+
+
 def substitute(terms: Linear, definitions: Linear, columns: int) -> Linear:
     """Replace each column that is a row of ``definitions`` by that row's terms."""
     lookup = Lookup(definitions.row, columns)

@@ -1,6 +1,6 @@
 """What analysis finds in a problem, whatever the options: lifted products and pools."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -93,6 +93,13 @@ class Contents:
     limits: Floats
     when_empty: Floats  # allowed values, for a pool with no flow
 
+    @property
+    def limit_rows(self) -> Linear:
+        """The entries of ``limits @ line``, numbered by line and then by limit."""
+        limit, at = np.nonzero(self.limits)
+        first = len(self.limits) * np.arange(len(self.cells))[:, None]
+        return Linear.of(first + limit, self.cells[:, at], self.limits[limit, at])
+
 
 PoolKind = Literal["proportions", "splits", "both", "streams", "unbalanced", "qualities"]
 
@@ -126,3 +133,16 @@ class Structure:
     simplices: Linear  # the rows Σ y = 1 over nonnegative columns
     quality_ranges: Mapping[int, tuple[float, float]]  # bounds on qualities, as means of inflows
     regrouped: Ints  # factors of the file that were replaced by a sum
+
+    def masses(self, pools: Iterable[Pool]) -> tuple[Linear, Ints, Linear]:
+        """These pools' products of a quality and an outflow, in terms of their cells.
+
+        Returns definitions for those that lifting added, then the columns of those that the file
+        has, and a row equal to 0 for each of them.
+        """
+        masses = Linear.join(pool.masses for pool in pools if pool.masses)
+        added = masses.row >= len(self.problem.variables)
+        own = masses.take(~added)
+        stated, which = np.unique(own.row, return_inverse=True)
+        rows = [Linear(which, own.column, own.value), Linear.of(np.arange(len(stated)), stated, -1)]
+        return masses.take(added), stated, Linear.join(rows)

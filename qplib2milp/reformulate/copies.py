@@ -20,13 +20,10 @@ from qplib2milp.reformulate.builder import Builder, Labels
 from qplib2milp.reformulate.grid import Batch
 
 
-def new_copies(
-    build: Builder, batch: Batch, family: str, role: str, labels: Labels, digits: Ints
-) -> Ints:
+def new_copies(build: Builder, batch: Batch, family: str, role: str, labels: Labels) -> Ints:
     links = batch.bilinear.links
     lower = np.where(links.low >= 0, 0, -np.inf)[:, None]
-    there = digits[links.factor] != NONE
-    return build.columns(family, role, batch.link_names, lower, np.inf, labels=labels, where=there)
+    return build.columns(family, role, batch.link_names, lower, np.inf, labels=labels)
 
 
 def tie_copies(
@@ -45,16 +42,15 @@ def tie_copies(
     ``caps``, for digits that sum to one, replaces γ and drops the rows on x − v.
     ``nonnegative`` says that the copies' own bounds hold v >= 0 where l >= 0.
     """
-    bilinear = batch.bilinear
-    links, sums, (which, link, weight) = bilinear.links, bilinear.sums, bilinear.members
+    links, sums = batch.bilinear.links, batch.bilinear.sums
     tied = links.carrier != NONE
     z = np.where(tied[:, None], copies[links.carrier], digits[links.factor])
     whole = np.where(tied, links.partner[links.carrier], build.one)[:, None]
     x, low, high = links.partner[:, None], links.low[:, None], links.high[:, None]
-    gamma = np.broadcast_to(sums.gamma[:, None], (len(sums), len(labels)))
-    limit = gamma if caps is None else caps
-    there = copies != NONE
-    own = there & ~_implied(batch, limit) if batch.lean else there
+    there = np.ones(copies.shape, dtype=bool)
+    own = there
+    if batch.lean:
+        own = ~_implied(batch, sums.gamma[:, None] if caps is None else caps)
 
     def link_rows(role: str, where: Bools, sign: int, bound: Floats, rest: bool) -> None:
         rows = build.rows(family, role, batch.link_names, rhs=0, labels=labels, where=where)
@@ -71,13 +67,26 @@ def tie_copies(
         link_rows("copy", there, -1, low, rest=True)
         link_rows("off", own, 1, high, rest=True)
 
-    z, there = digits[sums.factor], digits[sums.factor] != NONE
-    on = build.rows(family, "sum_on", batch.sum_names, rhs=0, labels=labels, where=there)
+    return add_summed_rows(build, batch, family, labels, digits, copies, caps)
+
+
+def add_summed_rows(
+    build: Builder,
+    batch: Batch,
+    family: str,
+    labels: Labels,
+    digits: Ints,
+    copies: Ints,
+    caps: Floats | None = None,
+) -> Ints:
+    sums, (which, link, weight) = batch.bilinear.sums, batch.bilinear.members
+    z, gamma = digits[sums.factor], sums.gamma[:, None]
+    on = build.rows(family, "sum_on", batch.sum_names, rhs=0, labels=labels)
     build.add(on[which], copies[link], weight[:, None])
-    build.add(on, z, -limit)
+    build.add(on, z, -gamma if caps is None else -caps)
     if caps is None:
-        off = build.rows(family, "sum_off", batch.sum_names, rhs=gamma, labels=labels, where=there)
-        build.add(off[which], x[link], weight[:, None])
+        off = build.rows(family, "sum_off", batch.sum_names, rhs=gamma, labels=labels)
+        build.add(off[which], batch.bilinear.links.partner[link, None], weight[:, None])
         build.add(off[which], copies[link], -weight[:, None])
         build.add(off, z, gamma)
     return on

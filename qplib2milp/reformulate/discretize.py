@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from qplib2milp.model.selection import NONE, Bilinear, Selection
-from qplib2milp.model.sparse import Bools, Ints, floats, ints
+from qplib2milp.model.sparse import Bools, Ints, floats, ints, run_starts
 from qplib2milp.reformulate.builder import Builder
 from qplib2milp.reformulate.cuts import CUTS
-from qplib2milp.reformulate.encodings import ENCODINGS, switch
+from qplib2milp.reformulate.encodings import ENCODINGS, implied, switch
 from qplib2milp.reformulate.encodings.digits import FAMILY
 from qplib2milp.reformulate.grid import Batch, Grid
 from qplib2milp.reformulate.one_outlet import add_shares
@@ -16,7 +16,7 @@ from qplib2milp.reformulate.recipe import Recipe
 from qplib2milp.reformulate.relax import split_off_remainder
 
 _LEAN_CUTS = ("rounding", "p-bounds", "secant")
-_LARGEST_HULL = 33  # grid values; past this the hull's columns cost more than its bound gains
+_ENCODERS = {**ENCODINGS, "switch": switch.encode, "implied": implied.encode}
 
 
 def discretize(build: Builder, selection: Selection, recipe: Recipe) -> None:
@@ -40,10 +40,10 @@ def discretize(build: Builder, selection: Selection, recipe: Recipe) -> None:
             continue
         if recipe.relax and not factors.integer[chosen].any():
             batch = split_off_remainder(build, batch)
-        encoded = (switch.encode if how == "switch" else ENCODINGS[how])(build, batch)
+        encoded = _ENCODERS[how](build, batch)
         cuts = recipe.cuts
         if cuts is None:
-            cuts = () if how.startswith("hull") else _LEAN_CUTS
+            cuts = () if how in ("hull", "ternary") else _LEAN_CUTS
         if bilinear.nontrivial.any():
             # A cut is worked out for every product, also those that then do not get it.
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -73,11 +73,25 @@ def _batches(bilinear: Bilinear, recipe: Recipe) -> Iterator[tuple[str, Bools, G
     bits = np.where(factors.bits > 0, factors.bits, 0 if recipe.points else recipe.bits)
     for count in sorted(set(bits[rest].tolist())):
         chosen = rest & (bits == count)
-        each = np.ones(np.count_nonzero(chosen), dtype=np.int64)
-        if count:
-            grid = even(chosen, each * 2 ** (count - 1))
-        else:
+        if not count:
             points = floats(recipe.points or ())
-            grid = Grid(low[chosen], span[chosen], each * (len(points) - 1), points)
-        fine = grid.points is None and grid.size > _LARGEST_HULL
-        yield recipe.encoding or ("binary" if fine else "hull"), chosen, grid
+            last = np.full(chosen.sum(), len(points) - 1)
+            yield recipe.encoding or "hull", chosen, Grid(low[chosen], span[chosen], last, points)
+            continue
+        spare = np.zeros_like(chosen)
+        if recipe.encoding is None and not recipe.relax:
+            spare = _widest_fractions(bilinear, chosen)
+        for how, part in ((recipe.encoding or "ternary", chosen & ~spare), ("implied", spare)):
+            if part.any():
+                yield how, part, even(part, np.full(part.sum(), 2 ** (count - 1)))
+
+
+def _widest_fractions(bilinear: Bilinear, chosen: Bools) -> Bools:
+    """In each pool whose fractions are all chosen, the one whose hull would say least."""
+    pool, sums = bilinear.factors.pool, bilinear.sums
+    fit = (pool != NONE) & ~np.isin(pool, pool[~chosen])
+    sums = sums.take(fit[sums.factor])
+    order = sums.factor[np.lexsort((-sums.upsilon, pool[sums.factor]))]
+    widest = np.zeros(len(pool), dtype=bool)
+    widest[order[run_starts(pool[order])]] = True
+    return widest

@@ -23,7 +23,7 @@ def add_shares(build: Builder, batch: Batch, shares: Sequence[float]) -> None:
     build.expect(3 * len(shares) * len(links))
     labels = range(1, len(shares) + 1)
     digits = build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
-    copies = new_copies(build, batch, FAMILY, "v", labels, digits)
+    copies = new_copies(build, batch, FAMILY, "v", labels)
     add_expansion(build, batch, np.tile(floats(shares), (len(factors), 1)), digits, copies)
 
     first = run_starts(factors.pool)

@@ -11,7 +11,7 @@ the model, and their bounds and rows are restated on the cells.
 import numpy as np
 
 from qplib2milp.model.selection import NONE, Selection
-from qplib2milp.model.sparse import Bools, Ints, Linear, join_rows, substitute, totals
+from qplib2milp.model.sparse import Bools, Ints, Linear, join_rows, substitute, substitute_costs
 from qplib2milp.model.structure import Pool, Side
 from qplib2milp.reformulate.builder import Builder, texts
 
@@ -27,19 +27,12 @@ def add_pool_rows(build: Builder, selection: Selection, lean: bool) -> Ints:
     used[selection.left_out] = False
     build.drop_columns(np.flatnonzero(~used))
 
-    masses = Linear.join(pool.masses for pool, _ in selection.pools if pool.masses)
-    inlined = masses.take(~used[masses.row])
+    inlined, stated, defining = structure.masses(pool for pool, _ in selection.pools)
     matrix = structure.rows.matrix
-    if len(inlined.row):
-        matrix = substitute(matrix, inlined, size)
-        spread = inlined.value * build.cost[inlined.row]
-        build.cost = build.cost + totals(inlined.column, spread, size)
-    build.add(*matrix)
-    masses = masses.take(used[masses.row])
-    defined, which = np.unique(masses.row, return_inverse=True)
-    rows = build.rows("pool", "mass", build.stems[defined], 0, 0)
-    build.add(rows, defined, -1)
-    build.add(rows[which], masses.column, masses.value)
+    build.add(*(substitute(matrix, inlined, size) if len(inlined.row) else matrix))
+    build.cost = substitute_costs(build.cost, inlined)
+    rows = build.rows("pool", "mass", build.stems[stated], 0, 0)
+    build.add(rows[defining.row], defining.column, defining.value)
 
     for (pool, _), side in zip(selection.pools, selection.sides, strict=True):
         _transpose(build, pool, side)
@@ -61,8 +54,8 @@ def _transpose(build: Builder, pool: Pool, side: Side) -> None:
             stem = build.stems[contents.columns[0]].decode()
             owners = texts([f"{stem},{line + 1}" for line in range(len(contents.cells))])
             rows = build.rows("pool", "limit", owners, rhs=0, labels=labels)
-            limit, at = np.nonzero(contents.limits)
-            build.add(rows[:, limit], contents.cells[:, at], contents.limits[limit, at])
+            row, column, value = contents.limit_rows
+            build.add(rows.ravel()[row], column, value)
 
 
 def _rlt_rows(build: Builder, identities: Linear, used: Bools) -> None:

@@ -8,7 +8,7 @@ from qplib2milp.model.errors import UsageError
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.options import ModelOptions
 from qplib2milp.reformulate.cuts import CUTS
-from qplib2milp.reformulate.encodings import ENCODINGS
+from qplib2milp.reformulate.encodings import ENCODINGS, POSITIONAL
 
 _MOST_BITS = 52  # past this a float cannot tell grid values apart
 
@@ -16,7 +16,7 @@ _MOST_BITS = 52  # past this a float cannot tell grid values apart
 @dataclass(frozen=True)
 class Recipe:
     formulation: str
-    encoding: str | None  # None: whichever suits the size of each grid
+    encoding: str | None  # None: the fastest that fits the grid
     cuts: tuple[str, ...] | None  # None: those that the encoding does not imply
     lean: bool = False  # use implied bounds, and leave out implied rows
     shares: tuple[float, ...] | None = None
@@ -54,8 +54,8 @@ def check_options(options: ModelOptions, limits: Limits | None = None) -> Recipe
         recipe = replace(recipe, points=_points(options.grid, options.relax), encoding=fitting)
     if options.encoding is not None:
         recipe = replace(recipe, encoding=_one_of("--encoding", options.encoding, ENCODINGS))
-        if recipe.encoding == "binary" and options.grid is not None:
-            raise UsageError("--encoding binary takes its grid from -n, not from --grid")
+        if recipe.encoding in POSITIONAL and options.grid is not None:
+            raise UsageError(f"--encoding {recipe.encoding} takes its grid from -n, not --grid")
     if options.cuts is not None:
         recipe = replace(recipe, cuts=_cuts(options.cuts))
     if options.shares is not None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qplib2milp.analysis import select
+from qplib2milp.analysis import dominated_streams, select
 from qplib2milp.model.errors import InputError, UsageError
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.milp import Kind, Milp
@@ -22,6 +22,7 @@ from qplib2milp.reformulate.pool_rows import add_pool_rows
 from qplib2milp.reformulate.portable import portable
 from qplib2milp.reformulate.recipe import Recipe, as_flags, check_options
 
+_DOMINATED = "dominated"
 _MEANING = {
     "exact": "it has the same optimum as the instance",
     "restriction": "its points are feasible for the instance, whose optimum may be better",
@@ -47,7 +48,7 @@ class Reformulation:
             "binaries": milp.binaries,
             "rows": len(milp.rows),
             "nonzeros": len(milp.matrix.value),
-            "cuts": {name: rows.get(name, 0) for name in CUTS if name in rows or name in wanted},
+            "cuts": {f: rows.get(f, 0) for f in (*CUTS, _DOMINATED) if f in rows or f in wanted},
             "pools": len(self.selection.pools),
             "nontrivial": int(bilinear.nontrivial.sum()),
         }
@@ -63,8 +64,13 @@ class Reformulation:
 
 
 def reformulate(
-    structure: Structure, options: ModelOptions, limits: Limits | None = None
+    structure: Structure,
+    options: ModelOptions,
+    limits: Limits | None = None,
+    *,
+    every_point: bool = False,
 ) -> Reformulation:
+    """``every_point`` leaves out the rows that keep the optimum but cut off other points."""
     limits = limits or Limits()
     recipe = check_options(options, limits)
     selection = select(
@@ -85,6 +91,9 @@ def reformulate(
     with np.errstate(over="ignore", invalid="ignore"):
         kept = add_pool_rows(build, selection, recipe.lean)
         discretize(build, selection, recipe)
+        if recipe.cuts is None and kind == "restriction" and not every_point:
+            streams = dominated_streams(selection)
+            build.add(build.rows(_DOMINATED, "", build.stems[streams], rhs=0), streams)
         milp = portable(build.milp(kind, tuple(ascii(line)[1:-1][:200] for line in header)))
     if not np.isfinite(milp.matrix.value).all() or np.isnan(milp.rhs - milp.lhs).any():
         cause = "too large: products of the instance's numbers overflow; rescale it"

@@ -24,7 +24,7 @@ def split_off_remainder(build: Builder, batch: Batch) -> Batch:
     on_grid = build.columns(_FAMILY, "y", batch.factor_names, factors.low, factors.high)
     results = build.columns(_FAMILY, "w", batch.link_names, -np.inf, np.inf)
     remainder = build.columns(_FAMILY, "rest", batch.factor_names, 0, 1, labels=[""])
-    copies = new_copies(build, batch, _FAMILY, "d", [""], remainder)
+    copies = new_copies(build, batch, _FAMILY, "d", [""])
     for role, owners, whole, part, rest, step in (
         ("split_y", batch.factor_names, factors.column, on_grid, remainder, widest),
         ("split_w", batch.link_names, links.result, results, copies, widest[links.factor]),

@@ -28,8 +28,7 @@ def is_empty(milp: Milp, seconds: float, *, integers: bool) -> bool:
         milp.integer & integers,
         time_limit=max(seconds, 0.1),
     )
-    model.run()
-    return highs.status(model) == "Infeasible"
+    return highs.run(model) == "Infeasible"
 
 
 def conflicting_rows(problem: Problem, relaxation: ModelOptions, seconds: float) -> list[str]:

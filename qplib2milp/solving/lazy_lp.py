@@ -16,11 +16,10 @@ from qplib2milp.model.sparse import (
     Floats,
     Ints,
     Linear,
-    floats,
     offsets,
     spans,
     substitute,
-    totals,
+    substitute_costs,
 )
 
 _SMALL = 20_000  # nonzeros; a smaller LP is passed whole
@@ -37,56 +36,56 @@ class LazyLp:
         self._always = self._real & (~slack_at_zero | (len(matrix.row) < _SMALL))
         self._idle = np.full(len(lhs), _MEMORY)
         self._bases: dict[Hashable, tuple[Ints, Ints]] = {}
-        self.duals = np.zeros(len(lhs))
 
     def solve(
         self,
         bounds: tuple[Floats, Floats],
         definitions: Linear,
         rows: tuple[Floats, Floats, Linear],
+        skipped: Ints,
         deadline: float,
         kind: Hashable,
     ) -> Floats | None:
         """Minimise, with each column that is a row of ``definitions`` replaced by that row.
 
-        ``rows`` are further rows (lhs, rhs, matrix). An LP starts from the last basis of its kind.
+        ``rows`` are further rows (lhs, rhs, matrix), and ``skipped`` are rows to leave out. An LP
+        starts from the last basis of its kind.
         """
         size = len(bounds[0])
-        cost = np.pad(self.cost, (0, size - len(self.cost)))
-        cost += totals(definitions.column, definitions.value * cost[definitions.row], size)
+        cost = substitute_costs(np.pad(self.cost, (0, size - len(self.cost))), definitions)
+        wanted = self._real.copy()
+        wanted[skipped] = False
         free = np.ones(size, dtype=bool)
         free[definitions.row] = False
         columns, position = np.flatnonzero(free), np.cumsum(free) - 1
 
         def reduced(matrix: Linear) -> Linear:
             row, column, value = substitute(matrix, definitions, size)
-            return Linear(row, position[column], value).take(abs(value) > 1e-12)
+            return Linear(row, position[column], value).take(abs(value) > 1e-9)
 
-        active = np.flatnonzero(self._always | (self._real & (self._idle < _MEMORY)))
+        active = np.flatnonzero(wanted & (self._always | (self._idle < _MEMORY)))
         own = self._rows(active)
         matrix = Linear.join([rows[2], Linear(own.row + len(rows[0]), own.column, own.value)])
         sides = np.r_[rows[0], self.lhs[active]], np.r_[rows[1], self.rhs[active]]
         limits = bounds[0][free], bounds[1][free]
-        lp = highs.load(
-            cost[free], limits, sides, reduced(matrix), primal_feasibility_tolerance=1e-8
-        )
+        lp = highs.load(cost[free], limits, sides, reduced(matrix))
         if kind in self._bases:
             _set_basis(lp, self._bases[kind], columns, len(rows[0]), active)
         while time.monotonic() < deadline:
             lp.setOptionValue("time_limit", lp.getRunTime() + deadline - time.monotonic())
-            lp.run()
-            if highs.status(lp) in ("Notset", "Unknown", "SolveError"):  # from a singular basis
+            status = highs.run(lp)
+            if status in ("Notset", "Unknown", "SolveError"):  # from a singular basis
                 lp.clearSolver()
-                lp.run()
-            missing = self._real.copy()
+                status = highs.run(lp)
+            missing = wanted.copy()
             missing[active] = False
-            optimal = highs.status(lp) == "Optimal"
+            optimal = status == "Optimal"
             if optimal:
                 values = np.zeros(size)
                 values[free] = lp.getSolution().col_value
                 values += definitions.times(values, size)
                 missing &= self._violated(values)
-            elif highs.status(lp) != "Unbounded":
+            elif status != "Unbounded":
                 break
             if not missing.any():
                 if not optimal:
@@ -115,8 +114,6 @@ class LazyLp:
         row_status[rows] = list(map(int, basis.row_status))[skip:]
         self._bases[kind] = column_status, row_status
         self._idle = np.where(row_status == _BASIC, self._idle + 1, 0)
-        self.duals[:] = 0
-        self.duals[rows] = floats(lp.getSolution().row_dual)[skip:]
 
 
 def _set_basis(lp: Any, last: tuple[Ints, Ints], columns: Ints, skip: int, rows: Ints) -> None:

@@ -6,6 +6,7 @@ case of the split. Both leave only feasible points. Its ``tangent`` moves both, 
     w_kp = m_p Y_k + R_k d_p,      with d_p the change in the mix times the throughput
 
 That gives no feasible point, but it steps across corners where neither side can move alone.
+A pool that holds ``nothing`` may send each outlet a mix of its own, as in the LP relaxation.
 """
 
 from collections.abc import Sequence
@@ -13,12 +14,14 @@ from typing import Literal
 
 import numpy as np
 
-from qplib2milp.model.sparse import Bools, Floats, Linear, join_rows, row_count, substitute, totals
-from qplib2milp.model.structure import Pool, Structure
-from qplib2milp.solving.lazy_lp import LazyLp
+from qplib2milp.model.sparse import Bools, Floats, Ints, Linear, join_rows, row_count
+from qplib2milp.model.structure import Pool, Side, Structure
+from qplib2milp.solving.linear_part import linear_part
 from qplib2milp.solving.points import EMPTY, settle, shares
 
-Hold = Literal["mix", "split", "tangent"]
+Hold = Literal["mix", "split", "tangent", "nothing"]
+
+_TRACE = 1e-8  # a smaller share would only make the LP ill-conditioned
 
 
 class LocalLp:
@@ -31,7 +34,7 @@ class LocalLp:
         for pool in pools:
             loose[pool.products] = False
         self.loose = structure.products.take(loose)
-        self.lp = _linear_part(structure)
+        self.lp, self.flow_rows = linear_part(structure)
         widths = [len(pool.sides["sb"].partners) for pool in pools]
         *self._first_change, self._one = np.cumsum([len(columns), *widths]).tolist()
         # A product of nonnegative factors needs no row to keep it so.
@@ -60,23 +63,34 @@ class LocalLp:
         lower[self._one] = upper[self._one] = 1
         flows = [values[pool.sides["sb"].flows].sum() for pool in structure.pools]
         equations = [self._loose(values, cover, radius, lower, upper)]
-        for pool, hold, first, flow in zip(
-            structure.pools, holds, self._first_change, flows, strict=True
-        ):
-            step = radius * (flow if flow > EMPTY else max(np.mean(flows), 1))
-            equations.append(_held_pool(pool, hold, values, first, step, lower, upper))
-        definitions, rows = self._eliminate(equations, lower, upper)
-        found = self.lp.solve((lower, upper), definitions, rows, deadline, "split" in holds[:1])
-        if found is None:
-            return None
-        found = found[: len(values)]
-        for pool in structure.pools:
+        balances, implied = [], [np.arange(0)]
+        for j, (pool, hold) in enumerate(zip(structure.pools, holds, strict=True)):
+            if hold == "nothing":
+                continue
+            side = pool.sides["sb"]
+            changes = self._first_change[j] + np.arange(len(side.partners))
+            equations.append(_held_pool(pool, hold, values, changes))
+            if hold == "tangent":
+                step = radius * (flows[j] if flows[j] > EMPTY else max(np.mean(flows), 1))
+                upper[changes] = step * _ranges(side)
+                lower[changes] = -upper[changes]
+            # The rows that add up the held side's cells now say nothing, or all say Σ d = 0.
+            implied.append(self.flow_rows[j].get("sb" if hold == "split" else "pq", implied[0]))
+            if hold == "tangent" and side.quality_range is None:
+                balances.append(Linear.of(0, changes, 1.0))
+        definitions, rows = self._eliminate(equations, balances, lower, upper)
+        bounds, skipped = (lower, upper), np.concatenate(implied)
+        found = self.lp.solve(bounds, definitions, rows, skipped, deadline, _usual(holds))
+        return None if found is None else self._settled(found[: len(values)], values)
+
+    def _settled(self, found: Floats, before: Floats) -> Floats:
+        for pool in self.structure.pools:
             side, contents = pool.sides["sb"], pool.contents[0].columns
             for remembered in (*(side.fractions for side in pool.sides.values()), contents):
-                found[remembered] = values[remembered]
+                found[remembered] = before[remembered]
             if pool.kind == "qualities" and (total := found[side.partners[0]]) > EMPTY:
                 found[contents] = found[side.partners[1:]] / total
-        settle(structure.pools, found, len(structure.problem.variables))
+        settle(self.structure.pools, found, len(self.structure.problem.variables))
         return found
 
     def _loose(
@@ -96,10 +110,13 @@ class LocalLp:
         return Linear.join(Linear.of(each, column, value) for column, value in parts)
 
     def _eliminate(
-        self, equations: list[Linear], lower: Floats, upper: Floats
+        self, equations: list[Linear], others: list[Linear], lower: Floats, upper: Floats
     ) -> tuple[Linear, tuple[Floats, Floats, Linear]]:
-        """Each equation's first entry is −1 times its target. Turn those into definitions whose
-        target is in no other equation, and keep the rest, and the targets' bounds, as rows."""
+        """Turn equations into definitions where that needs no second round of substitution.
+
+        Each equation's first entry is −1 times its target. The remaining equations, ``others``
+        and the bounds of the targets that are gone become rows.
+        """
         matrix = join_rows(equations)
         _, first = np.unique(matrix.row, return_index=True)
         target = matrix.column[first]
@@ -112,7 +129,7 @@ class LocalLp:
             [Linear(target[row], column, value), Linear.of(target[alone], self._one, 0.0)]
         )
         rest = matrix.take(~alone[matrix.row])
-        rest = Linear((np.cumsum(~alone) - 1)[rest.row], rest.column, rest.value)
+        rest = join_rows([Linear((np.cumsum(~alone) - 1)[rest.row], *rest[1:]), *others])
         target = target[alone]
         low = np.where(self._signed[target] & (lower[target] <= 0), -np.inf, lower[target])
         bounded = np.isfinite(low) | np.isfinite(upper[target])
@@ -122,64 +139,40 @@ class LocalLp:
         return definitions, (*sides, join_rows([rest, bounds]))
 
 
-def _held_pool(
-    pool: Pool, hold: Hold, values: Floats, first: int, step: float, lower: Floats, upper: Floats
-) -> Linear:
-    side = pool.sides["sb"]
-    split = shares(side, values)[:, None]
-    if hold == "split":
-        each = np.arange(side.cells.size).reshape(side.cells.shape)
-        return Linear.join(
-            [Linear.of(each, side.cells, -1.0), Linear.of(each, side.partners, split)]
-        )
+def _usual(holds: Sequence[Hold]) -> Hold:
+    """LPs in which most pools hold the same side can start from one another's basis."""
+    return max(("split", "tangent", "mix", "nothing"), key=holds.count)
+
+
+def _ranges(side: Side) -> Floats:
+    """How far each partner's share of the throughput can move."""
     if side.quality_range is None:
-        cells, outflows = side.cells, pool.sides["pq"].partners
-        mix, scale = shares(pool.sides["pq"], values), np.ones(cells.shape[1])
+        return np.ones(len(side.partners))
+    return np.concatenate([[0], np.maximum(np.diff(side.quality_range)[:, 0], 0)])
+
+
+def _clean_shares(side: Side, values: Floats) -> Floats:
+    parts = shares(side, values)
+    parts[parts < _TRACE] = 0
+    parts /= parts.sum()
+    return parts
+
+
+def _held_pool(pool: Pool, hold: Hold, values: Floats, changes: Ints) -> Linear:
+    side = pool.sides["sb"]
+    cells, split = side.cells, _clean_shares(side, values)[:, None]
+    if hold == "split":
+        terms = [(side.partners, split)]
+    elif side.quality_range is None:
+        mirror = pool.sides["pq"]
+        terms = [(mirror.partners[:, None], _clean_shares(mirror, values))]
     else:
-        cells, outflows = side.cells[:, 1:], side.cells[:, 0]
-        total, scale = values[side.partners[0]], np.diff(side.quality_range)[:, 0]
+        total = values[side.partners[0]]
         mix = values[side.partners[1:]] / max(total, EMPTY)
         if total <= EMPTY and pool.kind == "qualities":
             mix = values[pool.contents[0].columns]
-    each = np.arange(cells.size).reshape(cells.shape)
-    parts = [Linear.of(each, cells, -1.0), Linear.of(each, outflows[:, None], mix)]
+        cells, changes, terms = cells[:, 1:], changes[1:], [(cells[:, :1], mix)]
     if hold == "tangent":
-        changes = first + np.arange(len(mix))
-        upper[changes] = np.where(scale > 0, step * np.maximum(scale, 1e-300), 0)
-        lower[changes] = -upper[changes]
-        parts.append(Linear.of(each, changes, split))
-    return Linear.join(parts)
-
-
-def _linear_part(structure: Structure) -> LazyLp:
-    """The file's rows with those that tie each pool's cells to its flows and contents."""
-    columns, rows, pools = structure.columns, structure.rows, structure.pools
-    kept = np.isfinite(rows.lhs) | np.isfinite(rows.rhs)
-    limits = []
-    for pool in pools:
-        kept[list(pool.implied_rows)] = False
-        for contents in pool.contents:
-            kept[contents.rows] = False
-            limit, at = np.nonzero(contents.limits)
-            line = len(contents.limits) * np.arange(len(contents.cells))[:, None]
-            limits.append(
-                Linear.of(line + limit, contents.cells[:, at], contents.limits[limit, at])
-            )
-    masses = Linear.join(pool.masses for pool in pools if pool.masses)
-    inlined = masses.take(masses.row >= len(structure.problem.variables))
-    stated = masses.take(masses.row < len(structure.problem.variables))
-    target, which = np.unique(stated.row, return_inverse=True)
-    defining = [Linear(which, *stated[1:]), Linear.of(np.arange(len(target)), target, -1.0)]
-    identities = [side.identities for pool in pools for side in pool.sides.values()]
-    equal, at_most = join_rows([*identities, Linear.join(defining)]), join_rows(limits)
-
-    own = substitute(rows.matrix.take(kept[rows.matrix.row]), inlined, len(columns))
-    more = join_rows([equal, at_most])
-    matrix = Linear.join([own, Linear(more.row + len(kept), *more[1:]).merged()])
-    zeros = np.zeros(row_count(more))
-    lhs = np.r_[np.where(kept, rows.lhs, -np.inf), zeros]
-    lhs[len(kept) + row_count(equal) :] = -np.inf
-    cost = columns.cost * (1 if structure.problem.sense == "min" else -1)
-    cost += totals(inlined.column, inlined.value * cost[inlined.row], len(cost))
-    cost[inlined.row] = 0
-    return LazyLp(cost, lhs, np.r_[np.where(kept, rows.rhs, np.inf), zeros], matrix)
+        terms.append((changes, split))
+    each = np.arange(cells.size).reshape(cells.shape)
+    return Linear.join([Linear.of(each, cells, -1.0), *(Linear.of(each, *term) for term in terms)])

@@ -91,6 +91,10 @@ class Polisher:
                 break
         return values
 
+    def hold_splits(self, values: Floats, deadline: float) -> Floats | None:
+        holds: list[Hold] = ["split"] * len(self.structure.pools)
+        return self.local.solve(values, holds, self._turns[0][1], deadline)
+
     def step(self, values: Floats, radii: Sequence[float], deadline: float) -> Floats:
         """Successive linear programming: follow the tangents, within shrinking steps."""
         holds: list[Hold] = ["tangent"] * len(self.structure.pools)

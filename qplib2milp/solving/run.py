@@ -83,9 +83,9 @@ class Run:
         if self.best is None or self.sign * (point.objective - self.best.objective) < 0:
             self.best = point
 
-    def polish(self, point: Candidate) -> None:
+    def polish(self, point: Candidate, deadline: float = np.inf) -> None:
         try:
-            self.polisher.polish(point, time.monotonic() + self.left)
+            self.polisher.polish(point, min(deadline, time.monotonic() + self.left))
         finally:
             self.offer(self.polisher.best)
 

@@ -14,7 +14,7 @@ from qplib2milp.solvers import SolverSettings, check_solver
 from qplib2milp.solving.conflict import conflicting_rows, is_empty
 from qplib2milp.solving.result import Result
 from qplib2milp.solving.run import Goals, Run
-from qplib2milp.solving.search import search_beside
+from qplib2milp.solving.search import solve_and_polish
 from qplib2milp.solving.verify import check_tolerance
 
 _DIAGNOSIS_SECONDS = 10.0
@@ -76,7 +76,7 @@ def _once(run: Run, options: ModelOptions, reformulation: Reformulation) -> None
         bound = False
     seconds = run.left / 2 if bound else run.left
     if goals.polish and reformulation.milp.kind == "restriction":
-        search_beside(run, options, reformulation, seconds)
+        solve_and_polish(run, reformulation, seconds)
     else:
         run.restrict(reformulation, seconds)
     if bound and run.left and run.status != "unbounded":

@@ -54,7 +54,7 @@ def test_solvers_agree_on_a_maximisation_with_a_constant(solver, needs, file_for
         ("--cuts rounding,gomory", "'gomory' is not one of"),
         ("--grid 0,2", "between 0 and 1"),
         ("--grid 0,nan,1", "between 0 and 1"),
-        ("--grid 0,0.3,1 --encoding binary", "not from --grid"),
+        ("--grid 0,0.3,1 --encoding binary", "not --grid"),
         ("--shares 0.5,0.5", "for --model one-outlet"),
         ("--model one-outlet --shares 0.5,0.6", "sum to 1"),
         ("--model one-outlet --relax", "no relaxation"),

@@ -6,22 +6,21 @@ import pytest
 from qplib2milp.solving.milp_points import to_milp
 from tests.oracle import brute_force, convert, grids_of, optimum, random_problem
 
-EVEN = np.linspace(0, 1, 5)
 UNEVEN = np.array([0, 0.15, 0.6, 1])
 VARIANTS = [
     {"model": "sb"},
     {"model": "sbn"},
-    {"model": "tight"},
+    {"model": "tight", "encoding": "hull"},
     {"model": "tight", "encoding": "binary"},
-    {"model": "tight", "encoding": "hull-binary"},
+    {"model": "tight", "n": 4},
     {"model": "sb", "grid": UNEVEN},
     {"model": "tight", "grid": UNEVEN},
 ]
 
 
 def variant(seed):
-    options = VARIANTS[seed % len(VARIANTS)] | {"n": 3, "discretize": ["y*"]}
-    return options, options.get("grid", EVEN)
+    options = {"n": 3, "discretize": ["y*"]} | VARIANTS[seed % len(VARIANTS)]
+    return options, options.get("grid", np.linspace(0, 1, 2 ** (options["n"] - 1) + 1))
 
 
 @pytest.mark.parametrize("seed", range(210))

@@ -80,7 +80,7 @@ def test_flat_files_of_adhya_4_give_the_networks_optima(style, model, n, profit)
     assert optimum(convert(problem, model=model, n=n).milp) == pytest.approx(-profit, 1e-6)
 
 
-@pytest.mark.parametrize("encoding", [None, "binary", "unary", "hull", "hull-binary"])
+@pytest.mark.parametrize("encoding", [None, "binary", "unary", "hull", "ternary"])
 @pytest.mark.parametrize(
     ("name", "side", "profit"),
     [

@@ -12,6 +12,9 @@ Encoding = Callable[[Builder, Batch], Encoded]
 ENCODINGS: dict[str, Encoding] = {
     "binary": binary.encode,
     "unary": unary.encode,
-    "hull": hull.steps,
-    "hull-binary": hull.code,
+    "hull": hull.whole,
+    "ternary": hull.ternary,
 }
+
+POSITIONAL = ("binary", "ternary")
+"""These need the even grid of -n."""

@@ -18,7 +18,7 @@ def encode(build: Builder, batch: Batch) -> Encoded:
     build.expect(5 * bits * len(batch.bilinear.links))
     labels, levels = range(1, bits + 1), 2 ** np.arange(bits - 1, -1, -1)
     digits = build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
-    copies = new_copies(build, batch, FAMILY, "v", labels, digits)
+    copies = new_copies(build, batch, FAMILY, "v", labels)
     add_expansion(build, batch, batch.grid.unit[:, None] * levels, digits, copies)
     summed = tie_copies(build, batch, FAMILY, labels, digits, copies)
     return Encoded(labels, levels, digits, copies, summed, positional=True)

@@ -5,11 +5,14 @@
 
 For each m these rows are λ_m times those of the case y = g_m, so by Balas's theorem on unions of
 polyhedra they describe the convex hull of the product on the grid, and imply every cut family.
-Binaries make λ integral: Z_t = Σ_{m >= t} λ_m in ``steps``, and in ``code`` Z_p = Σ λ_m over the m
-that have bit p set.
+The binaries Z_t = Σ_{m >= t} λ_m make λ integral, and branching on one splits the range in two.
 
-Needs: nothing; the grid may be uneven.
-Adds:  a copy for each product and grid value, so columns grow with 2^n.
+``ternary`` writes the grid index in base 3, and takes this hull for each digit on its own. A digit
+of value g puts y at g or above, and cap only falls as y grows, so cap(g) stays valid. Its bound is
+weaker, but its LPs are so much smaller that solvers finish sooner.
+
+Needs: for ``ternary`` an even grid. The bound on y rules out sums past its end.
+Adds:  for each product a copy for each grid value, or about two for each bit in ``ternary``.
 """
 
 import numpy as np
@@ -20,45 +23,47 @@ from qplib2milp.reformulate.copies import new_copies, tie_copies
 from qplib2milp.reformulate.encodings.digits import FAMILY, Encoded, add_expansion
 from qplib2milp.reformulate.grid import Batch
 
+_LONGEST_DIGIT = 6  # values of the leading digit
 
-def steps(build: Builder, batch: Batch) -> Encoded:
-    encoded = _hull(build, batch)
-    labels, weights = range(1, batch.grid.size), encoded.digits[:, 1:]
-    z = _binaries(build, batch, labels)
-    rows = build.rows(FAMILY, "step", batch.factor_names, 0, 0, labels=labels)
+
+def whole(build: Builder, batch: Batch) -> Encoded:
+    build.expect(2 * batch.grid.size * len(batch.bilinear.links))
+    return _encode(build, batch, [np.arange(batch.grid.size)])
+
+
+def ternary(build: Builder, batch: Batch) -> Encoded:
+    size, unit = batch.grid.size, 1
+    digits: list[Ints] = []
+    while size > _LONGEST_DIGIT * unit:
+        digits.insert(0, unit * np.arange(3))
+        unit *= 3
+    return _encode(build, batch, [np.arange(0, size, unit), *digits])
+
+
+def _encode(build: Builder, batch: Batch, digits: list[Ints]) -> Encoded:
+    """Each of ``digits`` lists its values, from 0 up. The grid index is their sum."""
+    grid, links, sums = batch.grid, batch.bilinear.links, batch.bilinear.sums
+    levels = np.concatenate(digits)
+    digit = np.repeat(np.arange(len(digits)), [len(values) for values in digits])
+    places = [chr(ord("a") + d % 26) * (1 + d // 26) for d in range(len(digits))]
+    labels = [f"_{places[d]}{level}" for d, level in zip(digit, levels, strict=True)]
+    places = [f"_{place}" for place in places]
+
+    weights = build.columns(FAMILY, "at", batch.factor_names, 0, 1, labels=labels)
+    copies = new_copies(build, batch, FAMILY, "v", labels)
+    rows = build.rows(FAMILY, "one", batch.factor_names, 1, 1, labels=places)
+    build.add(rows[:, digit], weights)
+    add_expansion(build, batch, grid.unit[:, None] * grid.point(levels), weights, copies)
+    rows = build.rows(FAMILY, "x", batch.link_names, 0, 0, labels=places)
+    build.add(rows, links.partner[:, None])
+    build.add(rows[:, digit], copies, -1)
+    caps = batch.cap(grid.value(sums.factor[:, None], levels))
+    summed = tie_copies(build, batch, FAMILY, labels, weights, copies, caps=caps)
+
+    names, above = batch.factor_names, levels > 0
+    z = build.columns(FAMILY, "z", names, 0, 1, labels=labels, where=above, integer=True)
+    rows = build.rows(FAMILY, "step", names, 0, 0, labels=labels, where=above)
     build.add(rows, z)
     build.add(rows[:, :-1], z[:, 1:], -1)
     build.add(rows, weights, -1)
-    return encoded
-
-
-def code(build: Builder, batch: Batch) -> Encoded:
-    encoded = _hull(build, batch)
-    bits = (batch.grid.size - 1).bit_length()
-    labels = range(1, bits + 1)
-    z = _binaries(build, batch, labels)
-    rows = build.rows(FAMILY, "bit", batch.factor_names, 0, 0, labels=labels)
-    build.add(rows, z)
-    bit, level = np.nonzero(encoded.levels >> np.arange(bits - 1, -1, -1)[:, None] & 1)
-    build.add(rows[:, bit], encoded.digits[:, level], -1)
-    return encoded
-
-
-def _binaries(build: Builder, batch: Batch, labels: range) -> Ints:
-    return build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
-
-
-def _hull(build: Builder, batch: Batch) -> Encoded:
-    grid, links, sums = batch.grid, batch.bilinear.links, batch.bilinear.sums
-    build.expect(2 * grid.size * len(links))
-    labels, levels = range(grid.size), np.arange(grid.size)
-    weights = build.columns(FAMILY, "at", batch.factor_names, 0, 1, labels=labels)
-    copies = new_copies(build, batch, FAMILY, "v", labels, weights)
-    build.add(build.rows(FAMILY, "one", batch.factor_names, 1, 1)[:, None], weights)
-    add_expansion(build, batch, grid.unit[:, None] * grid.point(levels), weights, copies)
-    rows = build.rows(FAMILY, "x", batch.link_names, 0, 0)
-    build.add(rows, links.partner)
-    build.add(rows[:, None], copies, -1)
-    caps = batch.cap(grid.value(sums.factor[:, None], levels))
-    summed = tie_copies(build, batch, FAMILY, labels, weights, copies, caps=caps)
-    return Encoded(labels, levels, weights, copies, summed)
+    return Encoded(labels, levels, weights, copies, summed, positional=len(digits) > 1)

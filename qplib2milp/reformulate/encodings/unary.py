@@ -17,7 +17,7 @@ def encode(build: Builder, batch: Batch) -> Encoded:
     build.expect(5 * grid.size * len(batch.bilinear.links))
     labels, levels = range(grid.size), np.arange(grid.size)
     digits = build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
-    copies = new_copies(build, batch, FAMILY, "v", labels, digits)
+    copies = new_copies(build, batch, FAMILY, "v", labels)
     build.add(build.rows(FAMILY, "one", batch.factor_names, 1, 1)[:, None], digits)
     add_expansion(build, batch, grid.unit[:, None] * grid.point(levels), digits, copies)
     summed = tie_copies(build, batch, FAMILY, labels, digits, copies)
