@@ -15,6 +15,7 @@ from qplib2milp.model.structure import PoolKind, Structure
 from qplib2milp.reformulate import check_options
 
 _POOL_KINDS: dict[PoolKind, str] = {
+    "fractions": "fractions times flows, taken as pq since no row tells streams from outlets",
     "proportions": "proportions times outflows (pq)",
     "splits": "split fractions times inflows (sb)",
     "both": "both proportions and split fractions",

@@ -26,13 +26,8 @@ def dominated_streams(selection: Selection) -> Ints:
     """The columns of the inflows that may be fixed at 0."""
     structure = selection.structure
     size = len(structure.columns)
-    pools = [
-        pool
-        for pool, side in selection.pools
-        if side == "sb"
-        and "pq" in pool.sides
-        and 1 < len(pool.sides[side].partners) <= _MOST_STREAMS
-    ]
+    pools = [pool for pool, side in selection.pools if side == "sb" and "pq" in pool.sides]
+    pools = [pool for pool in pools if 1 < len(pool.sides["sb"].partners) <= _MOST_STREAMS]
     if not pools:
         return ints([])
     inlined, stated, _ = structure.masses(pool for pool, _ in selection.pools)
@@ -63,8 +58,8 @@ def dominated_streams(selection: Selection) -> Ints:
             or structure.columns.integer[columns].any()
         ):
             continue
-        can_give = (selection.lower[columns] <= 0).all(axis=0)
-        can_take = np.isinf(selection.upper[columns]).all(axis=0)
+        can_give = selection.lower[columns].max(axis=0) <= 0
+        can_take = np.isinf(selection.upper[columns].min(axis=0))
         if can_take.any():
             effects = _effects(pool, columns, index, cost)
             found.append(side.partners[_dominated(effects, can_give, can_take)])
@@ -88,16 +83,13 @@ def _effects(pool: Pool, columns: Ints, index: RowIndex, cost: Floats) -> Floats
         np.vstack([by_outlet, on_inflow[partly]]),
         np.r_[rows[keys // lines], rows[partly]],
     )
+    splits = pool.sides["sb"].fractions[0]
     return np.vstack(
         [
             effects[np.isfinite(index.rows.rhs[of])],
             -effects[np.isfinite(index.rows.lhs[of])],
             cost[columns[0]] + cost[columns[1:]],
-            *(
-                contents.limits
-                for contents in pool.contents
-                if contents.columns[0] != pool.sides["sb"].fractions[0]
-            ),
+            *(contents.limits for contents in pool.contents if contents.columns[0] != splits),
         ]
     )
 

@@ -37,7 +37,7 @@ def fraction_pools(
     for (block, twin), vote in zip(pairs, votes, strict=True):
         splits = (vote or overall) > 0
         side, contents = stated(block)
-        kind: PoolKind = "splits" if splits else "proportions"
+        kind: PoolKind = "splits" if splits else "proportions" if vote or overall else "fractions"
         members, all_contents = [block], [contents]
         if twin is None:
             fraction, partner = ("q", "Y") if splits else ("R", "F")

@@ -22,7 +22,7 @@ def select(
     assume_bound: float | None = None,
     implied: bool = False,
 ) -> Selection:
-    """``formulation`` is sb, pq, auto, or ``stated`` for the fractions that the file has.
+    """``formulation`` is sb, pq, auto, ``fewest`` fractions, or those ``stated`` in the file.
 
     ``discretize`` pairs globs with bits, or with 0. ``implied`` allows bounds that take more than
     one row to prove.
@@ -110,9 +110,9 @@ def _side(structure: Structure, pool: Pool, formulation: str, chosen: Bools) -> 
         if len(hit) == 1:
             return hit[0]
     if formulation == "stated":
-        return "pq" if pool.kind == "proportions" else "sb"
-    if formulation == "auto":
-        return _automatic(pool)
+        return "pq" if pool.kind in ("proportions", "fractions") else "sb"
+    if formulation in ("auto", "fewest"):
+        return _automatic(pool, formulation == "fewest")
     if formulation in pool.sides:
         return formulation
     if len(pool.sides["sb"].fractions) == 1 or pool.kind == "unbalanced":
@@ -125,7 +125,11 @@ def _side(structure: Structure, pool: Pool, formulation: str, chosen: Bools) -> 
     raise structure.problem.origin.variable_error(quality, cause, "unsupported")
 
 
-def _automatic(pool: Pool) -> str:
-    """A pool with one inlet or one outlet needs no grid on that side."""
-    one_inlet = "pq" in pool.sides and len(pool.sides["pq"].fractions) == 1
-    return "pq" if one_inlet and len(pool.sides["sb"].fractions) > 1 else "sb"
+def _automatic(pool: Pool, fewest: bool) -> str:
+    """Split fractions, unless the proportions need no grid, or are fewer and that is wanted."""
+    counts = {name: len(side.fractions) for name, side in pool.sides.items()}
+    if "pq" not in counts or counts["sb"] == 1:
+        return "sb"
+    if pool.kind == "fractions":  # the partners may be unlike things, whose ratios fit no grid
+        return "pq"
+    return "pq" if counts["pq"] == 1 or (fewest and counts["pq"] < counts["sb"]) else "sb"

@@ -101,14 +101,17 @@ class Contents:
         return Linear.of(first + limit, self.cells[:, at], self.limits[limit, at])
 
 
-PoolKind = Literal["proportions", "splits", "both", "streams", "unbalanced", "qualities"]
+PoolKind = Literal[
+    "fractions", "proportions", "splits", "both", "streams", "unbalanced", "qualities"
+]
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
     """A block of products of rank one.
 
-    ``kind`` is what the file states: proportions, split fractions or both; or else qualities,
+    ``kind`` is what the file states: proportions, split fractions or both; ``fractions`` where no
+    row tells which of the two, which then count as proportions; or else qualities,
     which are of kind ``streams`` where the streams behind them were recovered, and ``unbalanced``
     where they were but no row makes the inflows add up to the outflows.
     """

@@ -75,7 +75,8 @@ def reformulate(
     recipe = check_options(options, limits)
     selection = select(
         structure,
-        recipe.formulation,
+        # A relaxation's error adds up over its fractions.
+        "fewest" if recipe.relax and recipe.formulation == "auto" else recipe.formulation,
         discretize=recipe.discretize,
         assume_bound=recipe.assume_bound,
         implied=recipe.lean,
