@@ -41,9 +41,11 @@ fuzz: .venv-dev/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(RUN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(RUN)/python -m compileall -q qplib2milp
 	echo done > $@
 
 .venv-dev/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
 	$(DEV)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(DEV)/python -m compileall -q qplib2milp
 	echo done > $@

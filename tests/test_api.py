@@ -31,9 +31,8 @@ RECORDS = {
     "Verification": "feasible objective max_violation values violations notes",
     "Limits": "max_bytes max_count max_depth max_elements max_includes max_bits max_nonzeros",
 }
-MODEL = (
-    "--model -n --formulation --encoding --grid --shares --cuts --discretize --assume-bound --relax"
-)
+MODEL = "--model -n --formulation --encoding --grid --shares --cuts --discretize"
+MODEL += " --assume-bound --relax"
 LIMITS = " ".join("--" + name.replace("_", "-") for name in RECORDS["Limits"].split())
 READ = f"--format --set --solve --allow-outside-includes {LIMITS}"
 JOBS = "-j --jobs --scheduler --memory-limit --force"

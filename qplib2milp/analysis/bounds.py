@@ -7,7 +7,7 @@ import numpy as np
 
 from qplib2milp.analysis.propagate import propagate
 from qplib2milp.model import highs
-from qplib2milp.model.sparse import Floats, Ints, Linear, ints, row_count
+from qplib2milp.model.sparse import Floats, Ints, Linear, distinct_values, ints, row_count
 from qplib2milp.model.structure import Rows, Structure
 
 _MOST_LPS = 400
@@ -75,7 +75,7 @@ class Bounds:
                 name = self._structure.columns.names[column]
                 cause = f"no bound: {name} cannot lie within ±{bound:g}; raise --assume-bound"
                 raise problem.origin.variable_error(column, cause, "no bound")
-        self.assumed = np.union1d(self.assumed, missing)
+        self.assumed = distinct_values(self.assumed, missing)
         self.implied = self._propagate(lower, upper)
 
     def _by_lp(self, columns: Ints) -> None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from qplib2milp.model.graph import two_colour
-from qplib2milp.model.sparse import Bools, Floats, Ints, totals
+from qplib2milp.model.sparse import Bools, Floats, Ints, distinct_values, totals
 
 
 def vertex_cover(left: Ints, right: Ints, rank: Ints, weight: Floats) -> Bools:
@@ -16,7 +16,7 @@ def vertex_cover(left: Ints, right: Ints, rank: Ints, weight: Floats) -> Bools:
     """
     cover = np.zeros(len(rank), dtype=bool)
     cover[left[left == right]] = True
-    for level in np.unique(rank[np.r_[left, right]]):
+    for level in distinct_values(rank[left], rank[right]):
         open_ = ~(cover[left] | cover[right])
         for a, b in ((left, right), (right, left)):
             cover[a[(rank[a] == level) & ((level == 0) | (open_ & (rank[b] > level)))]] = True

@@ -7,7 +7,7 @@ from qplib2milp.analysis.cover import vertex_cover
 from qplib2milp.analysis.row_search import RowSearch
 from qplib2milp.analysis.weighted_sums import weighted_sums
 from qplib2milp.model.selection import NONE, Bilinear, Factors, Links
-from qplib2milp.model.sparse import Bools, Ints, Linear, Lookup, run_starts
+from qplib2milp.model.sparse import Bools, Ints, Linear, Lookup, distinct_values, run_starts
 from qplib2milp.model.structure import Products, Structure
 
 # Which end of a product goes on the grid, from most to least wanted.
@@ -43,7 +43,7 @@ def loose_products(
     fixed = columns.lower == columns.upper
     needed = ~(fixed[left] | fixed[right])
     named = np.flatnonzero(chosen)
-    bounds.require(np.unique(np.r_[left[needed], right[needed], named]))
+    bounds.require(distinct_values(left[needed], right[needed], named))
     lower, upper = bounds.implied
 
     fraction = np.zeros(len(columns), dtype=bool)
@@ -61,7 +61,7 @@ def loose_products(
     price = np.where(fixed, 0, np.where(columns.integer, digits, 2000 + rank)) + 4000 * ~cover
     y, x = np.where(price[left] <= price[right], (left, right), (right, left))
 
-    column = np.unique(np.r_[y, named])
+    column = distinct_values(y, named)
     integer, on_simplex = columns.integer[column], fraction[column] & ~fixed[column]
     low, high = columns.lower[column], columns.upper[column]
     low = np.where(integer | np.isinf(low), lower[column], np.where(on_simplex, 0.0, low))

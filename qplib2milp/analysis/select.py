@@ -10,7 +10,7 @@ from qplib2milp.analysis.bounds import Bounds
 from qplib2milp.analysis.pool_bounds import pool_products
 from qplib2milp.model.errors import UsageError
 from qplib2milp.model.selection import Bilinear, Factors, Links, Selection, Sums
-from qplib2milp.model.sparse import Bools, Ints, Linear, floats, ints, join_rows
+from qplib2milp.model.sparse import Bools, Ints, Linear, distinct_values, floats, ints, join_rows
 from qplib2milp.model.structure import Pool, Structure
 
 
@@ -81,7 +81,7 @@ def _named(structure: Structure, discretize: Sequence[tuple[str, int]]) -> tuple
     chosen = np.zeros(len(structure.columns), dtype=bool)
     bits = np.zeros(len(chosen), dtype=np.int64)
     for glob, own in discretize:
-        factors = np.union1d(problem.quadratic.left, problem.quadratic.right).tolist()
+        factors = distinct_values(problem.quadratic.left, problem.quadratic.right).tolist()
         names = {c: problem.variables[c] for c in factors}
         # Brackets are part of Pyomo's names, and GAMS ignores letter case.
         for pattern, fold in (
@@ -101,7 +101,7 @@ def _named(structure: Structure, discretize: Sequence[tuple[str, int]]) -> tuple
 def _side(structure: Structure, pool: Pool, formulation: str, chosen: Bools) -> str | None:
     """The side to put on the grid, or None where the user chose factors that break the pool up."""
     _, left, right = structure.products.take(pool.products)
-    named = np.union1d(left[chosen[left]], right[chosen[right]])
+    named = distinct_values(left[chosen[left]], right[chosen[right]])
     if len(named):
         fractions = np.concatenate([side.fractions for side in pool.sides.values()])
         if not np.isin(named, fractions).all():

@@ -4,7 +4,7 @@ SciPy would do, but importing it takes longer than converting a small instance.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.bytes_]
+_T = TypeVar("_T", bound=np.generic)
 
 
 def ints(values: ArrayLike) -> Ints:
@@ -21,6 +22,13 @@ def ints(values: ArrayLike) -> Ints:
 
 def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
+
+
+def _spread(array: NDArray[_T], shape: tuple[int, ...]) -> NDArray[_T]:
+    if array.shape != shape:
+        array, small = np.empty(shape, array.dtype), array
+        array[...] = small
+    return array.ravel()
 
 
 class Linear(NamedTuple):
@@ -33,8 +41,9 @@ class Linear(NamedTuple):
     @staticmethod
     def of(row: ArrayLike, column: ArrayLike, value: ArrayLike) -> "Linear":
         """Entries from arrays of any shape, broadcast against one another."""
-        r, c, v = np.broadcast_arrays(ints(row), ints(column), floats(value))
-        return Linear(r.ravel(), c.ravel(), v.ravel())
+        r, c, v = ints(row), ints(column), floats(value)
+        shape = np.broadcast(r, c, v).shape
+        return Linear(_spread(r, shape), _spread(c, shape), _spread(v, shape))
 
     @staticmethod
     def join(parts: Iterable["Linear"]) -> "Linear":
@@ -42,6 +51,8 @@ class Linear(NamedTuple):
         return Linear(*(np.concatenate(array) for array in arrays))
 
     def take(self, which: Ints | Bools) -> "Linear":
+        if which.dtype == bool:
+            which = np.flatnonzero(which)
         return Linear(self.row[which], self.column[which], self.value[which])
 
     def merged(self) -> "Linear":
@@ -49,10 +60,12 @@ class Linear(NamedTuple):
         if not len(self.row):
             return self
         key = self.row * (int(self.column.max()) + 1) + self.column
-        order = np.argsort(key, kind="stable")
-        first = run_starts(key[order])
-        result = self.take(order)
-        if len(first) < len(order):
+        result = self
+        if (key[1:] < key[:-1]).any():
+            order = np.argsort(key, kind="stable")
+            key, result = key[order], self.take(order)
+        if (key[1:] == key[:-1]).any():
+            first = run_starts(key)
             value = np.add.reduceat(result.value, first)
             result = Linear(result.row[first], result.column[first], value)
         return result if result.value.all() else result.take(result.value != 0)
@@ -91,6 +104,12 @@ class Quadratic(NamedTuple):
 def totals(index: Ints, values: Floats, size: int) -> Floats:
     """Sum ``values`` by ``index``, in the order given, so that every machine rounds alike."""
     return floats(np.bincount(index, weights=values, minlength=size))
+
+
+def distinct_values(*arrays: Ints) -> Ints:
+    """As ``np.unique``, whose plain form imports all of ``numpy.ma`` when first called."""
+    values = np.sort(np.concatenate(arrays))
+    return values[run_starts(values)]
 
 
 def run_starts(keys: Ints) -> Ints:

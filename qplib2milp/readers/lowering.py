@@ -172,17 +172,24 @@ class _Lowering:
 
     def _add_specifications(self) -> None:
         network = self.network
-        quality = {p: floats([s.quality[p] for s in network.streams]) for p in network.properties}
+        quality = floats([[s.quality[p] for s in network.streams] for p in network.properties])
         for n, product in zip(self.products, network.products, strict=True):
             columns, streams = self._flows(self.into[n]), self._streams_along(self.into[n])
-            for name in network.properties if len(columns) else ():
+            first, properties, limits = len(self.rows), [], []
+            for p, name in enumerate(network.properties if len(columns) else ()):
                 for role, limit, lhs, rhs in (
                     ("spec_max", product.quality_upper.get(name, inf), -inf, 0.0),
                     ("spec_min", product.quality_lower.get(name, -inf), 0.0, inf),
                 ):
                     if abs(limit) < inf:
-                        excess = quality[name][streams] - limit
-                        self._row(f"{role}({self.label[n]},{name})", columns, excess, lhs, rhs)
+                        self.rows.append(f"{role}({self.label[n]},{name})")
+                        self.sides.append((lhs, rhs))
+                        properties.append(p)
+                        limits.append([limit])
+            if limits:
+                excess = quality[np.ix_(ints(properties), streams)] - limits
+                rows = np.arange(first, len(self.rows))[:, None]
+                self.linear.append(Linear.of(rows, columns, excess))
 
     def _add_pool_rows(self, pool: int) -> None:
         arcs, through, label = self.network.arcs, self.through[pool], self.label[pool]

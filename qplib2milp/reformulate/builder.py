@@ -45,6 +45,7 @@ class Builder:
         self._column_count, self._row_count, self._nonzeros = len(columns), 0, 0
         self._rows: list[_Block] = []
         self._entries: list[Linear] = []
+        self._constants: list[Linear] = []
         self._dropped_rows = [ints([])]
         self._dropped_columns = [ints([])]
         self.cost, self.lower = columns.cost, selection.lower
@@ -124,6 +125,9 @@ class Builder:
         """Add entries, from arrays that are broadcast against one another."""
         entries = Linear.of(rows, columns, values)
         real = (entries.row != NONE) & (entries.column != NONE) & (entries.value != 0)
+        if (constant := real & (entries.column == self.one)).any():
+            self._constants.append(entries.take(constant))
+            real &= ~constant
         entries = entries if real.all() else entries.take(real)
         self.expect(len(entries.row))
         self._nonzeros += len(entries.row)
@@ -137,11 +141,9 @@ class Builder:
 
     def milp(self, kind: Kind, header: tuple[str, ...]) -> Milp:
         problem = self._structure.problem
-        matrix = Linear.join(self._entries)
-        self._entries = []
         names, lhs, rhs = _joined(self._rows)
-        on_one = matrix.column == self.one
-        shift = totals(matrix.row[on_one], matrix.value[on_one], len(lhs))
+        constants = Linear.join(self._constants)
+        shift = totals(constants.row, constants.value, len(lhs))
         lhs, rhs = lhs - shift, rhs - shift
         keep_row = np.isfinite(lhs) | np.isfinite(rhs)
         keep_row[np.concatenate(self._dropped_rows)] = False
@@ -162,9 +164,7 @@ class Builder:
         keep[np.concatenate(self._dropped_columns)] = False
         keep[self.one] = False
         keep[self.one] = problem.constant != 0 or not keep.any()
-        row, column, value = matrix.take(keep_row[matrix.row] & ~on_one)
-        assert keep[column].all(), "a column that was left out is still in a row"
-        matrix = Linear(row_at[row], (np.cumsum(keep) - 1)[column], value).merged()
+        matrix = self._matrix(row_at, np.where(keep, np.cumsum(keep) - 1, NONE))
         return Milp(
             name=problem.name,
             sense=problem.sense,
@@ -181,6 +181,22 @@ class Builder:
             matrix=matrix,
             families=tuple(families),
         )
+
+    def _matrix(self, row_at: Ints, column_at: Ints) -> Linear:
+        """All entries in their final numbering. Each block is freed as soon as it is copied."""
+        size = self._nonzeros
+        row, column, value = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
+        end = 0
+        self._entries.reverse()
+        while self._entries:
+            part = self._entries.pop()
+            if (dropped := row_at[part.row] == NONE).any():
+                part = part.take(~dropped)
+            at = slice(end, end + len(part.row))
+            row[at], column[at], value[at] = row_at[part.row], column_at[part.column], part.value
+            end = at.stop
+        assert column[:end].min(initial=0) >= 0, "a column that was left out is still in a row"
+        return Linear(row[:end], column[:end], value[:end]).merged()
 
 
 def _joined(blocks: list[_Block]) -> tuple[Texts, Floats, Floats]:

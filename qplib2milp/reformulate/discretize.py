@@ -89,7 +89,9 @@ def _batches(bilinear: Bilinear, recipe: Recipe) -> Iterator[tuple[str, Bools, G
 def _widest_fractions(bilinear: Bilinear, chosen: Bools) -> Bools:
     """In each pool whose fractions are all chosen, the one whose hull would say least."""
     pool, sums = bilinear.factors.pool, bilinear.sums
-    fit = (pool != NONE) & ~np.isin(pool, pool[~chosen])
+    partly = np.zeros(pool.max() + 2, dtype=bool)  # the last stands for NONE
+    partly[pool[~chosen]] = partly[NONE] = True
+    fit = ~partly[pool]
     sums = sums.take(fit[sums.factor])
     order = sums.factor[np.lexsort((-sums.upsilon, pool[sums.factor]))]
     widest = np.zeros(len(pool), dtype=bool)
