@@ -45,8 +45,8 @@ FLAGS = {
     "export": f"-o --output --json {READ}",
     "solvers": "--json",
     "batch": f"-o --output --to --keep-sense --time-limit --json {JOBS} {MODEL} {READ}",
-    "bench": "-o --output --solver --seeds --time-limit --gap --nonlinear --min-slowest --max-fastest --json "
-    f"{JOBS} {MODEL} {READ}",
+    "bench": "-o --output --solver --seeds --time-limit --gap --nonlinear --min-slowest "
+    f"--max-fastest --json {JOBS} {MODEL} {READ}",
     "diff": f"--rtol --atol --ignore --show --json {LIMITS}",
     "generate": "-o --output --seed --count --streams --pools --products --properties --density "
     "--supply-limits --json",
