@@ -11,7 +11,7 @@ from qplib2milp.model.errors import InputError
 from qplib2milp.model.names import distinct
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import OBJECTIVE, Origin, Problem, Sense
-from qplib2milp.model.sparse import Floats, Ints, Linear, Quadratic, ints, totals
+from qplib2milp.model.sparse import Floats, Ints, Linear, Quadratic, ints, spans, totals
 from qplib2milp.readers import lp_tokens as lp
 from qplib2milp.readers.detect import stem
 from qplib2milp.readers.lp_tokens import Tokens, statements, tokenize
@@ -37,7 +37,7 @@ _UNSUPPORTED = {
 }
 _SECTIONS = _UNSUPPORTED | _SUPPORTED
 _KEYWORD = re.compile(
-    r"\n[ \t]*+(?=[a-z.12-]++:?\s)(?:{})(?::(?=[ \t]*\n))?(?!\S)(?![ \t]*[:<>=*^])".format(
+    r"\n[ \t]*+(?=[a-z][a-z.12-]*+:?\s)(?:{})(?::(?=[ \t]*\n))?(?!\S)(?![ \t]*[:<>=*^])".format(
         "|".join(f"({pattern})" for pattern in _SECTIONS.values())
     ),
     re.IGNORECASE,
@@ -62,7 +62,9 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
 
 def _sections(text: str, file: str) -> Iterator[tuple[str, str, str, int]]:
     """Each section's kind, its keyword, its text and its first line."""
-    text = "\n" + re.sub(r"\\.*", "", text) + "\n"
+    # Comments mostly stand at the top, so only the text up to the last one is searched.
+    last = text.find("\n", text.rfind("\\") + 1) + 1 or len(text)
+    text = "".join(["\n", re.sub(r"\\.*", "", text[:last]), text[last:], "\n"])
     keywords = list(_keywords(text))
     kinds = [list(_SECTIONS)[(match.lastindex or 0) - 1] for match in keywords]
     if kinds[:1] not in (["min"], ["max"]) or text[: keywords[0].start()].strip():
@@ -127,19 +129,19 @@ class _Reader:
             self._read_bounds(tokens)
         elif section in self.listed:
             statements(tokens, "names")
-            self.listed[section].append(self._columns(tokens))
+            self.listed[section].append(self._columns(tokens)[tokens.spelling])
 
     def _columns(self, tokens: Tokens) -> Ints:
-        """The column of each token that is a name. New ones are numbered as they come."""
+        """The column of each spelling that is a name. New ones are numbered as they come."""
         at = np.flatnonzero(tokens.kind == lp.NAME)
         # Spellings are numbered as they first occur, so this keeps the file's order.
-        used = np.flatnonzero(np.bincount(tokens.spelling[at]))
+        spelling = tokens.spelling[at]
+        used = np.flatnonzero(np.bincount(spelling))
         known = len(self.columns)
         column = np.zeros(len(tokens.spellings), dtype=np.int64)
         column[used] = ints(list(map(self.columns.__getitem__, tokens.spellings[used])))
-        column = column[tokens.spelling]
-        new = at[column[at] >= known][::-1]
-        self.mentions.append((column[new], tokens.line[new]))
+        new = at[(column >= known)[spelling]][::-1]
+        self.mentions.append((column[tokens.spelling[new]], tokens.line[new]))
         return column
 
     def _read_objective(self, tokens: Tokens) -> None:
@@ -160,21 +162,22 @@ class _Reader:
         opens, closes = np.flatnonzero(kind == lp.OPEN), np.flatnonzero(kind == lp.CLOSE)
         factor = np.where(before[opens] == lp.SIGN, value[opens - 1], 1.0)
         divided = after[closes] == lp.SLASH
-        bracket = np.searchsorted(closes, head)
-        inside = np.searchsorted(opens, head) > bracket
+        first = np.searchsorted(head, opens)
+        bracket, inside = spans(first, np.searchsorted(head, closes) - first)
         with np.errstate(all="ignore"):
             factor[divided] /= value[closes[divided] + 2]
-            coefficient[inside] *= factor[bracket[inside]]
+            coefficient[inside] *= factor[bracket]
         tokens.refuse(head[~np.isfinite(coefficient)], "a coefficient is not a finite number")
         exponent = np.flatnonzero(before == lp.POWER)
         cause = "not quadratic: the only exponent is 2"
         tokens.refuse(exponent[value[exponent] != 2], cause, "not quadratic")
         product = ((after == lp.TIMES) | (after == lp.POWER))[head]
         at = head[~product]
-        self.linear.append(Linear(row[at], column[at], coefficient[~product]))
+        self.linear.append(Linear(row[at], column[tokens.spelling[at]], coefficient[~product]))
         at = head[product]
         other = np.where(after[at] == lp.TIMES, at + 2, at)
-        self.quadratic.append(Quadratic(row[at], column[at], column[other], coefficient[product]))
+        left, right = column[tokens.spelling[at]], column[tokens.spelling[other]]
+        self.quadratic.append(Quadratic(row[at], left, right, coefficient[product]))
         alone = (after != lp.NAME) & (before != lp.POWER) & (before != lp.SLASH)
         return np.flatnonzero((kind == lp.NUMBER) & alone)
 
@@ -185,7 +188,7 @@ class _Reader:
         crowded = (tokens.line[first[1:]] == tokens.line[last[:-1]]) & ~labelled[1:]
         tokens.refuse(first[1:][crowded], "the right side of a row must be one number")
         row = np.repeat(np.arange(size), np.diff(starts))
-        numbers = self._read_terms(tokens, starts, row + len(self.rows))
+        numbers = self._read_terms(tokens, starts, row + len(self.rows) if self.rows else row)
         senses = np.flatnonzero(tokens.kind == lp.SENSE)
         leading = np.append(row[senses][1:] == row[senses][:-1], False)[: len(senses)]
         side = np.where(leading, senses - 1, last[row[senses]])
@@ -220,7 +223,7 @@ class _Reader:
         starts = statements(tokens, "bound")
         crowded = tokens.line[starts[1:-1]] == tokens.line[starts[1:-1] - 1]
         tokens.refuse(starts[1:-1][crowded], "a bound must be one number, on a line of its own")
-        column, name = self._columns(tokens), np.flatnonzero(kind == lp.NAME)
+        column, name = self._columns(tokens)[tokens.spelling], np.flatnonzero(kind == lp.NAME)
         at = np.flatnonzero((kind == lp.SENSE) | (kind == lp.FREE))
         statement = np.searchsorted(starts, at, side="right") - 1
         both = np.flatnonzero(np.diff(statement) == 0)

@@ -88,7 +88,9 @@ def _lexer() -> tuple[re.Pattern[str], re.Pattern[str]]:
         kind: _parser().get_terminal(_TERMINALS[kind][0]).pattern.to_regexp()
         for kind in _LEXED[:-1]
     }
+    # The only blanks between words are spaces, and a set without \s is much quicker to match.
     whole = "|".join(pattern[kind] for kind in (LABEL, NUMBER, NAME))
+    whole = whole.replace(r"(?<!\S)", "").replace(r"\s", " ")
     groups = "|".join(f"({group})" for group in (*pattern.values(), r"\S+"))
     return re.compile(rf"(?:(?!(?i:inf))(?>{whole}) )*+(\S*) ?"), re.compile(groups)
 
@@ -132,7 +134,8 @@ def tokenize(text: str, first_line: int, file: str) -> Tokens:
     value[kind == NUMBER] = floats(list(map(float, spellings[kind == NUMBER])))
     operator = (kind == SIGN) | (kind == SENSE)
     value[operator] = [_VALUES.get(spelling, 0) for spelling in spellings[operator]]
-    tokens = Tokens(kind[piece], piece, value[piece], first_line + line, spellings, file)
+    line += first_line
+    tokens = Tokens(kind[piece], piece, value[piece], line, spellings, file)
     for at in np.flatnonzero(tokens.kind == _OTHER)[:1]:
         other = spellings[piece[at]]
         if other.startswith("->"):
