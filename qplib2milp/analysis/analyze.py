@@ -7,6 +7,7 @@ from qplib2milp.analysis.columns import ColumnTable
 from qplib2milp.analysis.equal_sums import EqualSums
 from qplib2milp.analysis.fraction_pools import fraction_pools
 from qplib2milp.analysis.lift import lift
+from qplib2milp.analysis.overflow import refusing_overflow
 from qplib2milp.analysis.quality_pools import quality_pools
 from qplib2milp.analysis.regroup import regroup
 from qplib2milp.analysis.row_index import RowIndex
@@ -14,6 +15,7 @@ from qplib2milp.model.problem import Problem
 from qplib2milp.model.structure import Structure
 
 
+@refusing_overflow
 def analyze(problem: Problem, *, keep_factors: bool = False) -> Structure:
     """Lift the products and find the pools. ``keep_factors`` replaces no factor by a sum."""
     table = ColumnTable(problem)

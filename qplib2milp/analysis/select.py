@@ -7,6 +7,7 @@ import numpy as np
 
 from qplib2milp.analysis.analyze import analyze
 from qplib2milp.analysis.bounds import Bounds
+from qplib2milp.analysis.overflow import refusing_overflow
 from qplib2milp.analysis.pool_bounds import pool_products
 from qplib2milp.model.errors import UsageError
 from qplib2milp.model.selection import Bilinear, Factors, Links, Selection, Sums
@@ -14,6 +15,7 @@ from qplib2milp.model.sparse import Bools, Ints, Linear, distinct_values, floats
 from qplib2milp.model.structure import Pool, Structure
 
 
+@refusing_overflow
 def select(
     structure: Structure,
     formulation: str,

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import os
+import stat
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -114,6 +115,9 @@ def whole_file(path: PathLike) -> Iterator[BinaryIO]:
         direct = target.exists() and not target.is_file()
         target.parent.mkdir(parents=True, exist_ok=True)
         with open(target if direct else partial, "wb") as file:
+            if not direct:
+                with contextlib.suppress(OSError):  # a private file stays private
+                    partial.chmod(target.stat().st_mode & 0o777 | stat.S_IWUSR)
             if os.fspath(path).lower().endswith(".gz"):
                 with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
                     yield cast(BinaryIO, packed)
