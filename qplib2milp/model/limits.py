@@ -14,13 +14,13 @@ def _limit(default: int, what: str) -> Any:
 class Limits:
     """Limits on input, set well above what public libraries hold."""
 
-    max_bytes: int = _limit(2**31, "bytes in a file, after gunzip")
-    max_count: int = _limit(20_000_000, "variables or rows")
+    max_bytes: int = _limit(2**30, "bytes in a file, after gunzip")
+    max_count: int = _limit(5_000_000, "variables or rows")
     max_depth: int = _limit(200, "levels of nested brackets or blocks")
-    max_elements: int = _limit(20_000_000, "elements in a range, a product of sets or a loop")
+    max_elements: int = _limit(5_000_000, "elements in a range, a product of sets or a loop")
     max_includes: int = _limit(1000, "included files")
     max_bits: int = _limit(20, "bits of a grid")
-    max_nonzeros: int = _limit(100_000_000, "nonzeros")
+    max_nonzeros: int = _limit(25_000_000, "nonzeros")
 
     def check(self, name: str, value: int, file: str | None, line: int | None = None) -> None:
         """Refuse ``value`` if it is past the limit called ``name``."""

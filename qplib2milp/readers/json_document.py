@@ -90,7 +90,7 @@ def parse(text: str, file: str, limits: Limits) -> Value:
         return members
 
     try:
-        return Value(json.loads(text, parse_int=float, object_pairs_hook=unique), (), text, file)
+        data = json.loads(text, parse_int=float, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
         cause = f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
         if comma := re.search(r"[-\d.]+,\d$", text[max(0, error.pos - 30) : error.pos + 1]):
@@ -99,10 +99,31 @@ def parse(text: str, file: str, limits: Limits) -> Value:
             cause = "the file ends too early: it may be cut off"
         raise error_at(cause, text, min(error.pos, len(text.rstrip())), file) from None
     except RecursionError:
-        for path, offset in _places(text):
-            if len(path) > limits.max_depth:
-                limits.check("max_depth", len(path), file, text.count("\n", 0, offset) + 1)
-        raise InputError("too large: nested too deeply", file, reason="too large") from None
+        _check_depth(text, file, limits)
+        cause = "too large: nested more deeply than Python can read"
+        raise InputError(cause, file, reason="too large") from None
+    if _depth(data) > limits.max_depth:
+        _check_depth(text, file, limits)
+    return Value(data, (), text, file)
+
+
+def _depth(data: Any) -> int:
+    depth, level = 0, [data]
+    while level := [
+        child
+        for parent in level
+        if isinstance(parent, dict | list)
+        for child in (parent.values() if isinstance(parent, dict) else parent)
+    ]:
+        depth += 1
+    return depth
+
+
+def _check_depth(text: str, file: str, limits: Limits) -> None:
+    """Scan the text, which is slow but finds the line."""
+    for path, offset in _places(text):
+        if len(path) > limits.max_depth:
+            limits.check("max_depth", len(path), file, text.count("\n", 0, offset) + 1)
 
 
 def _repeated_key(text: str, file: str) -> InputError:

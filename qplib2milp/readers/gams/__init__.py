@@ -20,15 +20,22 @@ from qplib2milp.readers.gams.generation import generate
 from qplib2milp.readers.gams.indexing import Scope
 from qplib2milp.readers.gams.source import Source, Stretch
 from qplib2milp.readers.gams.store import Store
-from qplib2milp.readers.gams.syntax import Node, kind_of, parse, position_of
+from qplib2milp.readers.gams.syntax import (
+    Node,
+    kind_of,
+    parse,
+    position_of,
+    recursion_limit_restored,
+)
 
 
 def read(text: str, file: str, options: ReadOptions) -> Problem:
     if options.solve is not None and options.solve < 1:
         raise UsageError("--solve counts from 1")
     try:
-        source = preprocess(text, file, options, lambda text: _constant(text, options.limits))
-        problem = _problem(source, options.solve)
+        with recursion_limit_restored():
+            source = preprocess(text, file, options, lambda text: _constant(text, options.limits))
+            problem = _problem(source, options.solve)
     except RecursionError:
         cause = "too large: operators or includes are nested too deeply"
         raise InputError(cause, file, reason="too large") from None

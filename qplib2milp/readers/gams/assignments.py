@@ -125,14 +125,17 @@ class Assignments:
                 if len(results) > 1:
                     cause = f"the singleton set {symbol.name} gets several elements"
                     raise self.source.error(position, cause)
+                self.store.hold(-len(tables[0].values), position)
                 tables[0].clear()
             for table in tables:
                 table.assigned_at = position
                 table.unknown = None if whole else table.unknown
+                before = len(table.values)
                 for labels, result in results.items():
                     if sparse and not result:
                         table.remove(labels)
                     elif NOWHERE not in labels:
                         table.put(labels, 1.0 if symbol.kind == "set" else result)
+                self.store.hold(len(table.values) - before, position)
 
         return run

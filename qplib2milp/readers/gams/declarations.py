@@ -140,7 +140,7 @@ class _Declarations:
             if key in seen:
                 raise self.source.error(position, f"{self.store.name(symbol, key)} is given twice")
             seen.add(key)
-            self.source.check("max_elements", len(seen), position)
+            self.store.hold(1, position)
             attributes: tuple[str, ...] = ("",)
             if symbol.kind == "variable":
                 attributes = self._attributes(self.store.labels[key[-1]], position)

@@ -160,6 +160,7 @@ class Machine:
             tables = self.assignments.option_targets(setting)
             if word in ("clear", "kill"):
                 for table in tables:
+                    self.store.hold(-len(table.values), name.start_pos)
                     table.clear()
             elif tables:
                 cause = f"the model depends on option {name}{text}, which is not supported"

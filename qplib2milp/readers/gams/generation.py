@@ -85,7 +85,7 @@ class _Generation:
                 rows += [row] if row else []
             else:
                 rows += self._indexed_rows(equation, definition)
-        self.source.check("max_count", len(rows), self.position)
+            self.source.check("max_count", len(rows), self.position)
         return rows
 
     def _plain_row(self, equation: Symbol, row: PlainRow) -> _Row | None:
@@ -122,6 +122,7 @@ class _Generation:
                 terms: Polynomial = {}
                 add_left(terms, 1.0)
                 add_right(terms, -1.0)
+                self.store.hold(1 + len(terms), position)
                 if row := self._row(self.store.name(equation, labels), position, terms, relation):
                     rows[labels] = row
         yield from (rows[labels] for labels in sorted(rows, key=self._set_order(equation)))

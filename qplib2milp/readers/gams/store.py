@@ -144,6 +144,7 @@ class Store:
         self.labels: list[str] = []
         self._numbers: dict[str, int] = {}
         self.work = 0  # elements that the current statement has run through
+        self._held = 0
 
     def label(self, text: str) -> int:
         number = self._numbers.setdefault(text.lower(), len(self.labels))
@@ -193,6 +194,14 @@ class Store:
     def charge(self, elements: int, position: int) -> None:
         self.work += elements
         self.source.check("max_elements", self.work, position)
+
+    def hold(self, elements: int, position: int) -> None:
+        """Count what stays in memory. One for each character is free: a file may spell them out."""
+        self._held += elements
+        limit = self.source.limits.max_elements
+        if self._held > limit + len(self.source.text):
+            cause = f"too large: sets, data and rows hold more than {limit:,} elements in all"
+            raise self.source.error(position, f"{cause} (--max-elements lifts it)", "too large")
 
 
 def with_article(kind: str) -> str:

@@ -1,7 +1,9 @@
 """Parses the text by ``grammars/gams.lark``, and says in plain words why it cannot."""
 
+import contextlib
 import re
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import lark
@@ -28,6 +30,16 @@ _EXPECTED = {
     "SENSE": "'minimizing' or 'maximizing'",
     "TABLE_BODY": "a table",
 }
+
+
+@contextlib.contextmanager
+def recursion_limit_restored() -> Iterator[None]:
+    """``parse`` raises Python's recursion limit for deep brackets. This puts it back."""
+    limit = sys.getrecursionlimit()
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 def parse(source: Source) -> list[Node]:
