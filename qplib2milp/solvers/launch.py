@@ -38,6 +38,7 @@ from qplib2milp.writers import minimised, write_milp
 _REQUEST = f"{SCRATCH}/request.json"
 _REPLY = f"{SCRATCH}/reply.json"
 _INFINITY = 1e20  # what the solvers print for no bound is at least this
+_STOPPED_READING = "Parser reached timeout"  # HiGHS takes that for an error
 _LICENCE = re.compile(r"licen[cs]|size limit|too many rows", re.IGNORECASE)
 
 
@@ -149,7 +150,7 @@ def _collect(solver: Solver, job: Job, end: Exit, log: str, *, by_program: bool)
             raise Failure(reply["error"])
         return Report(**reply)
     except (Failure, InputError, OSError, ValueError) as error:
-        if end.stopped:
+        if end.stopped or _STOPPED_READING in log:
             salvage = getattr(solver.launcher, "salvage", None)
             return salvage(job, log) if salvage else Report(status="no_point")
         if isinstance(error, Failure) and error.args:

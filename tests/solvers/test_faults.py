@@ -193,3 +193,12 @@ def test_an_xpress_option_is_never_tcl_code(stand_in):
     stand_in("optimizer", "")
     with pytest.raises(UsageError, match="plain value"):
         solve("xpress", options={"threads": "[puts hello]"})
+
+
+@pytest.mark.parametrize("file_format", ["mps", "lp"])
+@pytest.mark.parametrize("route", ROUTES)
+def test_a_time_limit_that_ends_during_reading_is_no_failure(route, file_format, monkeypatch):
+    outcome = solver_for(route, monkeypatch)(
+        market_split(), time_limit=1e-6, file_format=file_format
+    )
+    assert outcome.status in ("no_point", "feasible")
