@@ -1,18 +1,15 @@
-"""Pools whose file has fractions that sum to one: proportions, split fractions, or both.
-
-The two kinds are mirror images, and only the specifications tell them apart: such a row weighs the
-streams of one outlet unequally, where supply, demand and capacity rows weigh all alike.
-"""
+"""Pools whose file has fractions that sum to one: proportions, split fractions, or both."""
 
 import numpy as np
 
 from qplib2milp.analysis.blocks import Block
 from qplib2milp.analysis.columns import ColumnTable
 from qplib2milp.analysis.contents import allowed_contents, describe_contents
+from qplib2milp.analysis.orientation import SURE, vote_for_splits
 from qplib2milp.analysis.row_index import RowIndex
 from qplib2milp.model.problem import Problem
 from qplib2milp.model.selection import NONE
-from qplib2milp.model.sparse import Ints, run_starts
+from qplib2milp.model.sparse import Ints
 from qplib2milp.model.structure import Contents, Pool, PoolKind, Side
 
 
@@ -22,12 +19,13 @@ def fraction_pools(
     columns = table.columns()
     when_empty = {block.simplex: allowed_contents(block, index, columns) for block in blocks}
     pairs = _pair_twins([block for block in blocks if when_empty[block.simplex] is not None])
-    votes = [1 if problem.network else _vote_for_splits(block, index) for block, _ in pairs]
+    votes = [SURE if problem.network else vote_for_splits(block, index) for block, _ in pairs]
     overall = sum(vote for vote, (_, twin) in zip(votes, pairs, strict=True) if twin is None)
 
     def stated(block: Block) -> tuple[Side, Contents]:
         cells, empty = block.completed(table, 0), when_empty[block.simplex]
         assert empty is not None
+        empty = empty[np.argsort(np.argsort(block.contents))]  # a twin's are no longer in order
         bounds = columns.lower[block.contents], columns.upper[block.contents]
         weights = np.ones(len(block.contents))
         contents = describe_contents(block, index, bounds, empty, cells.T, None, weights)
@@ -53,7 +51,8 @@ def fraction_pools(
         sides = {"sb": side, "pq": mirror} if splits else {"sb": mirror, "pq": side}
         products = np.concatenate([member.products for member in members])
         rows = tuple(member.simplex for member in members if member.simplex is not None)
-        pools.append(Pool(kind, sides, tuple(all_contents), products, rows))
+        guessed = abs(vote or overall) < SURE / 2
+        pools.append(Pool(kind, sides, tuple(all_contents), products, rows, guessed=guessed))
     return pools
 
 
@@ -83,25 +82,3 @@ def _matching(lines: Ints, wanted: Ints) -> Ints | None:
         return None
     order: Ints = np.argsort(lines.min(axis=1))[np.argsort(np.argsort(wanted.min(axis=1)))]
     return order
-
-
-def _vote_for_splits(block: Block, index: RowIndex) -> int:
-    """Rows that weigh one fraction's products unequally, less those that do so for one flow's."""
-    a, k = np.nonzero(block.cells != NONE)
-    entries = index.of_columns(block.cells[a, k]).merged()
-    first = run_starts(entries.row)
-    if not len(first):
-        return 0
-
-    def varies(values: np.ndarray) -> np.ndarray:
-        low, high = np.minimum.reduceat(values, first), np.maximum.reduceat(values, first)
-        return np.asarray(high - low > 1e-12 * abs(high))
-
-    count = np.diff(first, append=len(entries.row))
-    across_fractions, across_flows = varies(a[entries.column]), varies(k[entries.column])
-    unequal = varies(entries.value)
-    splits = across_flows & ~across_fractions & (unequal | (count < len(block.flows)))
-    proportions = across_fractions & ~across_flows & (unequal | (count < len(block.contents)))
-    # Some equal weights and some missing is weak evidence: a pipe that a few arcs share does too.
-    weight = np.where(unequal, 1000, 1)
-    return int(weight[splits].sum() - weight[proportions].sum())

@@ -102,7 +102,9 @@ def command(
 
 
 def _print(result: "Result") -> None:
-    click.echo(f"status: {result.status} ({_MEANING[result.status]})")
+    only_bound = result.status == "no_point_found" and result.bound is not None
+    meaning = "there is a bound, but no point" if only_bound else _MEANING[result.status]
+    click.echo(f"status: {result.status} ({meaning})")
     if result.objective is not None:
         click.echo(f"objective: {result.objective:.10g}")
     milp = result.milp_objective

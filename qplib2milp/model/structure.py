@@ -124,6 +124,7 @@ class Pool:
     implied_rows: tuple[int, ...] = ()  # the rows that its cells make redundant
     masses: Linear | None = None  # with streams: each quality times outflow, in terms of cells
     inflows: Ints | None = None  # for qualities: other columns that add up to the throughput
+    guessed: bool = False  # no specification tells its streams from its outlets
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,16 @@
 import numpy as np
 
 from qplib2milp.model.milp import Milp
+from qplib2milp.model.scaling import TINY, cost_factor, row_factors
 from qplib2milp.model.selection import NONE, Selection
 from qplib2milp.reformulate.recipe import Recipe
 
 _INTEGRALITY = 1e-6  # how far from 0 or 1 solvers let a binary be, and roughly a row from its side
 _LARGEST = 1e15  # HiGHS refuses a larger coefficient
 _SMALLEST = 1e-9  # and drops a smaller one
+_FAR_TOO_SMALL = 1e4  # a factor by which a row or the objective falls short of 1
+
+SOLVE_SCALES = "use smaller units, or our solve, which scales them up"
 
 
 def numerical_warnings(selection: Selection, recipe: Recipe, milp: Milp) -> list[str]:
@@ -48,4 +52,18 @@ def numerical_warnings(selection: Selection, recipe: Recipe, milp: Milp) -> list
                 f"row {row} has a coefficient of {value[at(value)]:.2g}, which some solvers "
                 f"{fate}: rescale the instance"
             )
-    return notes
+    return notes + _tiny_numbers(milp, value.min(initial=1))
+
+
+def _tiny_numbers(milp: Milp, least: float) -> list[str]:
+    places = []
+    if cost_factor(milp.cost, milp.lower, milp.upper) > _FAR_TOO_SMALL:
+        places.append("the objective")
+    if least < TINY:
+        rows = np.flatnonzero(row_factors(milp.matrix, len(milp.rows)) > _FAR_TOO_SMALL)
+        places += [f"row {milp.rows[row].decode()}" for row in rows[:1]]
+    return [
+        f"all coefficients of {place} are so small that solvers' tolerances can hide a wrong "
+        f"answer: {SOLVE_SCALES}"
+        for place in places
+    ]

@@ -131,6 +131,17 @@ def _notes(selection: Selection, recipe: Recipe) -> list[str]:
             f"{len(unbalanced)} of the pools, such as that of {quality}, have no row that makes "
             "their inflows add up to their outflows, and so no proportions: they take sb"
         )
+    guessed = [(pool, side) for pool, side in selection.pools if pool.guessed]
+    if guessed and recipe.formulation != "auto":
+        pool, side = guessed[0]
+        names = selection.structure.columns.names
+        stated = next(name for name in ("pq", "sb") if pool.sides[name].stated)
+        notes.append(
+            f"in {len(guessed)} of the pools no row tells the streams from the outlets, so sb and "
+            f"pq may be swapped: {names[pool.sides[stated].fractions[0]]} is taken for a "
+            f"{'proportion' if stated == 'pq' else 'split fraction'}, and "
+            f"{names[pool.sides[side].fractions[0]]} is on the grid"
+        )
     if recipe.shares is not None and not selection.pools:
         notes.append("one-outlet found no pool, so every product takes the grid")
     return notes

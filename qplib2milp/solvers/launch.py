@@ -16,6 +16,7 @@ import numpy as np
 
 from qplib2milp.model.errors import InputError, OutputError, SolverError
 from qplib2milp.model.milp import Milp
+from qplib2milp.model.scaling import scaled
 from qplib2milp.model.sparse import Floats, floats
 from qplib2milp.solvers.files.starts import start_suffix, write_start
 from qplib2milp.solvers.job import (
@@ -50,8 +51,9 @@ def run_solver(milp: Milp, settings: SolverSettings, start: Floats | None = None
     solver = check_solver(settings.solver)
     if settings.time_limit is not None and settings.time_limit > 1e8:
         settings = replace(settings, time_limit=None)  # solvers refuse a limit of years
+    solvable, factor = scaled(milp)
     with _folder(settings) as folder:
-        job = _prepare(minimised(milp), settings, folder, start)
+        job = _prepare(minimised(solvable), settings, folder, start)
         program = solver.find_program()
         try:
             command = solver.launcher.command(program, job) if program else _child(solver, job)
@@ -66,6 +68,8 @@ def run_solver(milp: Milp, settings: SolverSettings, start: Floats | None = None
         except Failure as failure:
             raise SolverError(_explain(solver, job, str(failure))) from None
     version = last(solver.launcher.VERSION if program else r"^version (\S+)", log)
+    if report.bound is not None and abs(report.bound) < _INFINITY:
+        report = replace(report, bound=report.bound / factor)
     return _outcome(milp, settings, report, values, end, version or "unknown")
 
 

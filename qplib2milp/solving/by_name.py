@@ -57,7 +57,9 @@ def point_by_name(
         return _published(problem, values, file)
     if not added:
         index = _index(problem, legal_names(problem.variables), prefer_own=own >= values.keys())
-        return _vector(index, values, len(own), file)
+        x = _vector(index, values, len(own), file)
+        listed = _vector(index, dict.fromkeys(values, 1.0), len(own), file)
+        return _completed(problem, x, listed)
 
     # --discretize can keep factors apart that are otherwise summed, which changes the columns.
     structure = analyze(problem)
@@ -72,6 +74,17 @@ def point_by_name(
     rest = {name: value for name, value in values.items() if name not in encoded}
     vector = _vector(index, rest, len(structure.columns), file)
     return recover(structure, vector, _left_out(structure, vector))
+
+
+def _completed(problem: Problem, x: Floats, listed: Floats) -> Floats:
+    """A MILP that adds no column can still leave out one side of a pool that states both."""
+    untouched = problem.linear.times(listed, len(problem.rows)) == 0
+    if not (untouched & (problem.lhs == problem.rhs) & (problem.rhs != 0)).any():
+        return x
+    structure = analyze(problem)
+    vector = np.pad(x, (0, len(structure.columns) - len(x)))
+    gone = _left_out(structure, vector)
+    return x if listed[gone].any() else recover(structure, vector, gone)
 
 
 def _index(problem: Problem, legal: Collection[str], prefer_own: bool) -> dict[str, int]:

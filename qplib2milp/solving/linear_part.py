@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qplib2milp.model.scaling import cost_factor, scaled_rows
 from qplib2milp.model.sparse import Ints, Linear, join_rows, row_count, substitute, substitute_costs
 from qplib2milp.model.structure import Structure
 from qplib2milp.solving.lazy_lp import LazyLp
@@ -33,4 +34,6 @@ def linear_part(structure: Structure) -> tuple[LazyLp, list[dict[str, Ints]]]:
     lhs = np.r_[np.where(kept, rows.lhs, -np.inf), zeros]
     lhs[len(kept) + row_count(equal) :] = -np.inf
     cost = substitute_costs(columns.cost, inlined) * (1 if structure.problem.sense == "min" else -1)
-    return LazyLp(cost, lhs, np.r_[np.where(kept, rows.rhs, np.inf), zeros], matrix), flow_rows
+    cost *= cost_factor(cost, columns.lower, columns.upper)
+    rhs = np.r_[np.where(kept, rows.rhs, np.inf), zeros]
+    return LazyLp(cost, *scaled_rows(lhs, rhs, matrix)), flow_rows

@@ -4,6 +4,7 @@ import numpy as np
 
 from qplib2milp.model import highs
 from qplib2milp.model.milp import Milp
+from qplib2milp.model.scaling import scaled
 from qplib2milp.model.selection import NONE
 from qplib2milp.model.sparse import Floats
 from qplib2milp.reformulate import Reformulation
@@ -64,6 +65,7 @@ def to_milp(reformulation: Reformulation, x: Floats, seconds: float = np.inf) ->
 def _solve(
     milp: Milp, lower: Floats, upper: Floats, seconds: float, **options: float
 ) -> Floats | None:
+    milp, _ = scaled(milp)
     cost = milp.cost if milp.sense == "min" else -milp.cost
     integer = milp.integer & (lower < upper)
     sides = milp.lhs, milp.rhs

@@ -43,7 +43,7 @@ def _ratios(contents: Contents, values: Floats) -> Floats:
     amounts = np.where(contents.weights > 0, np.maximum(cells, 0), cells).sum(axis=0)
     total = amounts @ contents.weights
     # The ratios of a trickle are noise, and need not obey the rows on the contents.
-    noise = total < 1e-6 and (contents.limits @ amounts > 1e-7 * total).any()
+    noise = total < 1e-4 and (contents.limits @ amounts > 1e-7 * total).any()
     if total <= EMPTY or noise:
         return contents.when_empty
     return floats((amounts if contents.values is None else contents.values @ amounts) / total)

@@ -11,9 +11,10 @@ import numpy as np
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.milp import Milp
 from qplib2milp.model.options import ModelOptions
+from qplib2milp.model.scaling import cost_factor
 from qplib2milp.model.sparse import Floats
 from qplib2milp.model.structure import Structure
-from qplib2milp.reformulate import Reformulation, reformulate
+from qplib2milp.reformulate import SOLVE_SCALES, Reformulation, reformulate
 from qplib2milp.solvers import Outcome, SolverSettings, run_solver
 from qplib2milp.solving.check import DEFAULT_TOLERANCE, named
 from qplib2milp.solving.milp_points import from_milp, repaired, to_milp
@@ -55,6 +56,8 @@ class Run:
         self.notes: list[str] = []
         self.interrupted = False
         self._solves = 0
+        columns = structure.columns
+        self._unit = 1 / cost_factor(columns.cost, columns.lower, columns.upper)  # of the objective
 
     @property
     def left(self) -> float:
@@ -64,7 +67,7 @@ class Run:
     def gap(self) -> float | None:
         if self.best is None or self.bound is None:
             return None
-        if abs(self.bound - self.best.objective) <= _ROUNDING:
+        if abs(self.bound - self.best.objective) <= _ROUNDING * self._unit:
             return 0.0
         return relative_gap(self.best.objective, self.bound)
 
@@ -74,7 +77,7 @@ class Run:
 
     def convert(self, options: ModelOptions) -> Reformulation:
         reformulation = reformulate(self.structure, options, self.limits)
-        self.notes += reformulation.notes
+        self.notes += [note for note in reformulation.notes if not note.endswith(SOLVE_SCALES)]
         return reformulation
 
     def offer(self, point: Candidate | None) -> None:
@@ -134,7 +137,7 @@ class Run:
         self.offer(point)
         self.on_grid = point
         lost = self.sign * (point.objective - outcome.objective)
-        if lost > max(self.settings.gap, 1e-6) * max(abs(outcome.objective), 1):
+        if lost > max(self.settings.gap, 1e-6) * max(abs(outcome.objective), self._unit):
             self.notes.append("rounding the solver's binaries made its point worse")
         elif status == "optimal":
             self.status = "optimal" if exact else "grid_optimal"
@@ -167,7 +170,7 @@ class Run:
         best, status = self.best, self.status
         if best is not None and self.bound is not None:
             beaten = self.sign * (self.bound - best.objective)
-            if beaten > 1e-5 * max(abs(best.objective), 1):
+            if beaten > 1e-5 * max(abs(best.objective), self._unit):
                 self.notes.append(
                     f"the solver's bound {self.bound:.10g} is beaten by a checked point, so it is "
                     "dropped: the MILP is numerically hard"

@@ -9,11 +9,14 @@ from qplib2milp.model.files import PathLike
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Problem
+from qplib2milp.model.scaling import cost_factor
 from qplib2milp.model.sparse import Floats
 from qplib2milp.readers import read_problem
 from qplib2milp.solvers import read_solution
 from qplib2milp.solving.by_name import point_by_name
 from qplib2milp.solving.check import Violation, evaluate, named, worst
+
+_SLOPPY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,12 @@ def load_point(
     return x, found.objective
 
 
+def _agrees(stated: float, objective: float, problem: Problem) -> bool:
+    """``solve`` may have scaled the objective of the MILP that it kept."""
+    factors = 1, cost_factor(problem.cost, problem.lower, problem.upper)
+    return any(abs(stated - factor * objective) <= 1e-4 * max(stated, 1) for factor in factors)
+
+
 def verify_point(
     problem: Problem,
     solution: PathLike | Mapping[str, float],
@@ -62,13 +71,18 @@ def verify_point(
     point = evaluate(problem, x)
     feasible, notes = point.violation <= tolerance, list(problem.origin.notes)
     # An MPS file negates a maximisation, and so does the solution of one.
-    if stated is not None and abs(abs(stated) - abs(point.objective)) > 1e-4 * max(abs(stated), 1):
+    if stated is not None and not _agrees(abs(stated), abs(point.objective), problem):
         notes.append(
             f"the file states the objective {stated:.10g}, but its values give "
             f"{point.objective:.10g} here: is it of another model, of a relaxation, or incomplete?"
         )
         if not x.any() and not isinstance(solution, Mapping):
             raise InputError(notes[-1], os.fspath(solution))
+    if tolerance < point.violation < _SLOPPY:
+        notes.append(
+            "a violation this small is usually the solver's own tolerance: tighten that, or use "
+            "solve, which rounds the binaries and solves the rest again"
+        )
     violations = worst(problem, x, tolerance)
     return Verification(
         feasible, point.objective, point.violation, named(problem, point), violations, notes
