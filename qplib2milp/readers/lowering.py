@@ -26,7 +26,8 @@ from qplib2milp.model.sparse import Ints, Linear, Quadratic, floats, ints
 
 
 def lower_network(network: Network, origin: Origin) -> Problem:
-    return _Lowering(network).problem(origin)
+    with np.errstate(over="ignore"):  # Problem.checked refuses what has overflowed
+        return _Lowering(network).problem(origin)
 
 
 class _Lowering:

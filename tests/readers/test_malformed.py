@@ -15,6 +15,7 @@ CASES = [
 ]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "line", "cause"), CASES, ids=[case[0] for case in CASES])
 def test_the_error_names_file_line_and_cause(name, line, cause):
     with pytest.raises(InputError) as caught:
