@@ -30,8 +30,8 @@ def assert_same_model(
 ) -> None:
     """Raise an AssertionError that holds the diff, unless the two are the same model.
 
-    Each is the path of an LP or MPS file, or an object with a method ``write(path)``. ``ignore``
-    has globs for the names or families of rows and columns to leave out.
+    Each is the path of an LP or MPS file, or an object with a method ``write(path)`` or, as
+    HiGHS has, ``writeModel(path)``. ``ignore`` has globs for the names or families to leave out.
     """
     __tracebackhide__ = True
     from qplib2milp.diff import diff_files
@@ -48,8 +48,14 @@ def as_file(model: Model, name: str = "model.lp") -> Iterator[Path]:
     if isinstance(model, str | os.PathLike):
         yield Path(model)
         return
+    write = getattr(model, "write", None) or getattr(model, "writeModel", None)
+    if write is None:
+        raise TypeError(
+            "expected the path of an LP or MPS file, or an object with a method write(path), "
+            f"such as the result of convert; not {type(model).__name__}"
+        )
     with tempfile.TemporaryDirectory() as folder:
-        model.write(os.path.join(folder, name))
+        write(os.path.join(folder, name))
         yield Path(folder, name)
 
 

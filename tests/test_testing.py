@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import qplib2milp
 from qplib2milp.testing import assert_same_model
 from tests.support import INSTANCES, ROOT
 
@@ -73,3 +74,15 @@ def test_the_plugin_imports_nothing_heavy():
         f"import sys, {PLUGIN}; print(*{{'numpy', 'lark', 'jinja2', 'click'}} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_a_highs_model_is_taken_and_a_stranger_is_named(tmp_path):
+    import highspy
+
+    milp = qplib2milp.convert(INSTANCES / "haverly.json", tmp_path / "m.lp")
+    model = highspy.Highs()
+    model.readModel(str(tmp_path / "m.lp"))
+    with pytest.raises(AssertionError, match="differ"):
+        assert_same_model(model, qplib2milp.convert(INSTANCES / "haverly.json", n=2))
+    with pytest.raises(TypeError, match="not int"):
+        assert_same_model(milp, 3)

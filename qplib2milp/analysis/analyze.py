@@ -7,6 +7,7 @@ from qplib2milp.analysis.columns import ColumnTable
 from qplib2milp.analysis.equal_sums import EqualSums
 from qplib2milp.analysis.fraction_pools import fraction_pools
 from qplib2milp.analysis.lift import lift
+from qplib2milp.analysis.multiplied_rows import find_folds, folded
 from qplib2milp.analysis.overflow import refusing_overflow
 from qplib2milp.analysis.quality_pools import quality_pools
 from qplib2milp.analysis.regroup import regroup
@@ -26,6 +27,10 @@ def analyze(problem: Problem, *, keep_factors: bool = False) -> Structure:
     rows, products = lift(problem, quadratic, sums, table)
     columns = table.columns()
     simplices = find_simplices(columns, rows)
+    if folds := find_folds(rows, products, simplices, len(columns)):
+        # Outside a pool the author's rows are better left as they are.
+        freed = {b.simplex for b in find_blocks(columns, folded(rows, folds), products, simplices)}
+        rows = folded(rows, (fold for fold in folds if fold.simplex in freed))
     blocks = find_blocks(columns, rows, products, simplices)
     index = RowIndex(rows, len(columns))
     pools = fraction_pools([b for b in blocks if b.simplex is not None], index, table, problem)

@@ -12,7 +12,7 @@ from qplib2milp.batch.manifest import FILES, Manifest
 from qplib2milp.batch.task import Task, convert_task, failed
 from qplib2milp.jobs.fingerprint import file_hash, given_options
 from qplib2milp.jobs.job import Budget, Place, Result, Watcher
-from qplib2milp.jobs.journal import Record, locked
+from qplib2milp.jobs.journal import LOCK, Record, locked
 from qplib2milp.jobs.run import run_jobs
 from qplib2milp.jobs.sources import Source, find_sources
 from qplib2milp.model.errors import UsageError
@@ -60,6 +60,11 @@ def run_batch(batch: Batch, budget: Budget, place: Place, watcher: Watcher) -> T
     with locked(batch.folder):
         run = _Run(batch, Tally(passed_over))
         tasks = [task for source in sources if (task := run.plan(source)).outputs]
+        if run.replaced:
+            watcher.note(
+                f"{len(run.replaced):,} of the outputs, such as {run.replaced[0]}, replace ones of "
+                "other inputs or options; another -o would keep both"
+            )
         # The largest go first, so that no core is left alone with one at the end.
         tasks.sort(key=lambda task: -_size(task.source.path) * len(task.outputs))
         try:
@@ -67,6 +72,7 @@ def run_batch(batch: Batch, budget: Budget, place: Place, watcher: Watcher) -> T
                 for index, result in done:
                     run.record(tasks[index], result)
                     watcher.advance()
+            run.pass_over_fragments(sources)
         finally:
             names = [name for source in sources for name in batch.outputs(source)]
             _remove_partial_files(batch.folder / name for name in (*names, *FILES))
@@ -76,12 +82,13 @@ def run_batch(batch: Batch, budget: Budget, place: Place, watcher: Watcher) -> T
 
 
 def _inputs(batch: Batch, watcher: Watcher) -> tuple[list[Source], list[str]]:
-    """The instances, and the other files. Our own outputs are neither."""
+    """The instances, and the other files. Our own outputs, of any run, are neither."""
     folder = batch.folder.resolve()
 
     def ours(path: str) -> bool:
         mine = os.path.basename(path) in FILES or _OUTPUT_NAME.search(path)
-        return bool(mine) and Path(path).resolve().is_relative_to(folder)
+        above = Path(path).resolve().parents if mine else ()
+        return any(each == folder or (each / LOCK).exists() for each in above)
 
     found = find_sources(batch.paths, batch.folder, is_instance)
     for note in found.notes:
@@ -97,6 +104,7 @@ class _Run:
         self._batch, self.tally = batch, tally
         self._folder = batch.folder.resolve()
         self.manifest = Manifest(batch.folder)
+        self.replaced: list[str] = []
         shared = given_options(batch.reading) | ({"keep_sense": True} if batch.keep_sense else {})
         self._options = {
             id(v): {"model": v.model, "n": v.n, **given_options(v), **shared}
@@ -118,9 +126,12 @@ class _Run:
         if not batch.force and any(name in self.manifest.records for name in outputs):
             input_hash = file_hash(source.path)
             for name, variant in list(outputs.items()):
-                if self.manifest.holds(source, input_hash, self._request(source, name, variant)):
+                request, old = self._request(source, name, variant), self.manifest.records.get(name)
+                if self.manifest.holds(source, input_hash, request):
                     del outputs[name]
                     self._count(self.manifest.records[name], fresh=False)
+                elif old and any(old.get(key) != request[key] for key in ("input", "options")):
+                    self.replaced += [name] * (old.get("status") == "converted")
         return Task(source, batch.reading, self._folder, outputs, batch.keep_sense)
 
     def record(self, task: Task, result: Result) -> None:
@@ -133,6 +144,22 @@ class _Run:
                 record |= failed(task.source, result.failure)
             self._count(record, fresh=True)
             self.manifest.add(record)
+
+    def pass_over_fragments(self, sources: list[Source]) -> None:
+        """A file that another includes need not be an instance itself."""
+        included = {
+            os.path.realpath(Path(source.path).parent / name)
+            for source in sources
+            for output in self._batch.outputs(source)
+            for name in self.manifest.records[output].get("included") or ()
+        }
+        included -= {os.path.realpath(path) for path in self._batch.paths}
+        for source in (s for s in sources if included and os.path.realpath(s.path) in included):
+            failures = [record for record in self.tally.failures if record["input"] == source.shown]
+            for record in failures:
+                self.tally.failures.remove(record)
+                del self.manifest.records[record["output"]]
+            self.tally.passed_over += [source.shown] * bool(failures)
 
     def _count(self, record: Record, fresh: bool) -> None:
         if record["status"] == "converted":

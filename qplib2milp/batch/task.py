@@ -23,7 +23,7 @@ SUMMARY = ("kind", "columns", "binaries", "rows", "nonzeros", "pools", "nontrivi
 
 # Every scalar GAMS file ends with a hook that includes %gams.u1%, which is empty unless set.
 _HOOK = re.compile(r"\$include\s+'?%gams\.u1%", re.IGNORECASE)
-_INCLUDE = re.compile(r"\$\s*\w*include\b", re.IGNORECASE)
+_INCLUDE = re.compile(r"\$\s*\w*include\b|\$.*\bexist\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def convert_task(task: Task) -> Iterator[Record]:
         included = problem.origin.included
         # A file that changed while it was read may have been hashed in its later state.
         if not any(started <= os.path.getmtime(path) <= time.time() for path in included):
-            inputs["included"] = included_hashes(source, included)
+            inputs["included"] = included_hashes(source, problem.origin)
         structure = analyze(problem)
     except Exception as error:
         if inputs["included"] is None and isinstance(error, InputError) and _stands_alone(task):

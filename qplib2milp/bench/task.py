@@ -44,7 +44,7 @@ def solve_task(task: Task) -> Iterator[Run]:
     run = replace(task.run, machine=machine(), input_sha256=file_hash(task.source.path))
     started = time.perf_counter()
     problem = read_problem(task.source.path, task.reading)
-    included = included_hashes(task.source, problem.origin.included)
+    included = included_hashes(task.source, problem.origin)
     run = replace(run, sense=problem.sense, included=included)
     if task.options is None:
         yield _solve_nonlinear(problem, run)

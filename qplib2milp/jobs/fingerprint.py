@@ -2,14 +2,18 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qplib2milp.jobs.journal import Record, plain
 from qplib2milp.jobs.sources import Source
 from qplib2milp.model.files import PathLike
+
+if TYPE_CHECKING:
+    from qplib2milp.model.problem import Origin
+
+ABSENT = "absent"
 
 
 def file_hash(path: PathLike) -> str | None:
@@ -23,22 +27,22 @@ def file_hash(path: PathLike) -> str | None:
         return None
 
 
-def included_hashes(source: Source, included: Iterable[str]) -> dict[str, str | None]:
+def included_hashes(source: Source, origin: "Origin") -> dict[str, str | None]:
     """The hashes of included files, by their paths from the instance's folder."""
     hashes = {}
-    for path in included:
+    for path in (*origin.included, *origin.absent):
         try:
             name = os.path.relpath(path, Path(source.path).parent)
         except ValueError:  # on another drive
             name = path
-        hashes[Path(name).as_posix()] = file_hash(path)
+        hashes[Path(name).as_posix()] = ABSENT if path in origin.absent else file_hash(path)
     return hashes
 
 
 def same_included(source: Source, record: Record) -> bool:
     hashes, folder = record.get("included"), Path(source.path).parent
     return isinstance(hashes, dict) and all(
-        known is not None and file_hash(folder / name) == known for name, known in hashes.items()
+        (file_hash(folder / name) or ABSENT) == known for name, known in hashes.items()
     )
 
 

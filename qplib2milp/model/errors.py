@@ -65,7 +65,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
     except ImportError:
         package = module.partition(".")[0]
         raise UsageError(
-            f'this needs {package}: pip install {package} (or ".[{extra}]" in a clone)'
+            f'this needs {package}: pip install {package} (it is in the extra "{extra}")'
         ) from None
 
 

@@ -24,7 +24,8 @@ class Origin:
     format: str | None = None
     variable_lines: Ints | None = None
     row_lines: Ints | None = None
-    included: tuple[str, ...] = ()  # the other files that were read
+    included: tuple[str, ...] = ()  # the other files that were read, or tested for
+    absent: tuple[str, ...] = ()  # files that would have been, had they existed
     notes: tuple[str, ...] = ()  # warnings and choices that the user should see
 
     def variable_error(self, index: int, cause: str, reason: Reason = "malformed") -> InputError:

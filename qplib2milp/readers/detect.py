@@ -1,6 +1,7 @@
 """Tells a file's format from how it begins and, failing that, from its name."""
 
 import gzip
+import json
 import os
 import re
 import zlib
@@ -21,6 +22,7 @@ _FORMAT_OF_SUFFIX = {
 # These may quote an instance or be a part of one, but are never one themselves.
 _OTHER_SUFFIXES = (".md", ".rst", ".html", ".csv", ".tsv", ".sol", ".log", ".lst", ".inc", ".py")
 _HEAD = 1 << 16
+_NETWORK_KEYS = frozenset({"components", "products", "pool_size", "i", "alpha", "beta", "gamma"})
 
 # For each format: what starts a comment line, and how the first other line goes on.
 _OPENINGS = {
@@ -56,7 +58,7 @@ def is_instance(path: PathLike) -> bool:
     file = os.fspath(path)
     suffix = _suffix(file)
     if suffix in _FORMAT_OF_SUFFIX:
-        return True
+        return suffix != ".json" or not _is_other_json(file)
     if suffix in _OTHER_SUFFIXES or stem(file).lower() == "readme" or not os.path.isfile(file):
         return False
     try:
@@ -66,6 +68,18 @@ def is_instance(path: PathLike) -> bool:
         return _format_of_content(decode(head, file)) is not None
     except (OSError, EOFError, zlib.error, InputError):
         return False
+
+
+def _is_other_json(file: str) -> bool:
+    """Whether it is sound JSON without any of a network's keys. A broken file may be one."""
+    try:
+        with open(file, "rb") as stream:
+            head = stream.read(_HEAD)
+        document = json.loads(head)
+    except (OSError, ValueError, RecursionError):
+        return False
+    keys = map(str.lower, document) if isinstance(document, dict) else ()
+    return _NETWORK_KEYS.isdisjoint(keys)
 
 
 def stem(file: str) -> str:

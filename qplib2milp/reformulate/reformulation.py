@@ -11,7 +11,7 @@ from qplib2milp.model.errors import InputError, UsageError
 from qplib2milp.model.limits import Limits
 from qplib2milp.model.milp import Kind, Milp
 from qplib2milp.model.options import ModelOptions
-from qplib2milp.model.selection import Selection
+from qplib2milp.model.selection import NONE, Selection
 from qplib2milp.model.sparse import Ints
 from qplib2milp.model.structure import Structure
 from qplib2milp.reformulate.builder import Builder
@@ -142,6 +142,15 @@ def _notes(selection: Selection, recipe: Recipe) -> list[str]:
             f"{'proportion' if stated == 'pq' else 'split fraction'}, and "
             f"{names[pool.sides[side].fractions[0]]} is on the grid"
         )
-    if recipe.shares is not None and not selection.pools:
-        notes.append("one-outlet found no pool, so every product takes the grid")
+    factors = selection.bilinear.factors
+    covering = factors.column[
+        (factors.pool == NONE) & ~factors.integer & (factors.low < factors.high)
+    ]
+    if len(covering) and recipe.formulation != "auto" and not recipe.discretize:
+        rule = recipe.formulation if recipe.shares is None else "one-outlet"
+        notes.append(
+            f"{'some products lie in no pool' if selection.pools else 'no pool was found'}, so a "
+            f"vertex cover and not {rule} puts {selection.structure.columns.names[covering[0]]}"
+            f"{f' and {len(covering) - 1} more' * (len(covering) > 1)} on the grid"
+        )
     return notes

@@ -19,7 +19,7 @@ _MARGIN, _TOP = 24, 96
 _WIDTH, _BETWEEN = 150, 330  # of a box, and between columns
 _STUB = 52  # the straight end of a pipe, which bears its label
 _PORT, _LINE, _GAP = 22, 15, 12
-_MOST_PROPERTIES, _MOST_LETTERS = 3, 19
+_MOST_PROPERTIES, _MOST_LETTERS = 3, 17
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 
@@ -136,10 +136,10 @@ def _box(blend: Blend, n: int) -> _Box:
     names = map(printable, blend.network.properties)
     qualities = [(p, figure(value, 4)) for p, value in zip(names, blend.quality[n], strict=True)]
     shown = qualities if len(qualities) <= _MOST_PROPERTIES else []
-    details = [blend.labels[n], amount, *blend.recipe(n), *map(" ".join, qualities)]
+    details = [blend.labels[n], amount, *blend.recipe(n), *map(": ".join, qualities)]
     return _Box(
         column,
-        [name, amount, *(f"{_short(p, _MOST_LETTERS - 7)} {value}" for p, value in shown)],
+        [name, amount, *(f"{_short(p, _MOST_LETTERS - 7)}: {value}" for p, value in shown)],
         "\n".join(details),
         _COLOURS[n % len(_COLOURS) if column < 2 else -1],
     )

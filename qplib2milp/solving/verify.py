@@ -50,7 +50,8 @@ def load_point(
         return point_by_name(problem, solution, None, columns=columns), None
     found, file = read_solution(solution, limits, names), os.fspath(solution)
     x = point_by_name(problem, found.values, file, plain=found.format == "plain", columns=columns)
-    return x, found.objective
+    is_a_value = found.format == "plain" and "objvar" in problem.variables
+    return x, None if is_a_value else found.objective
 
 
 def _agrees(stated: float, objective: float, problem: Problem) -> bool:

@@ -136,6 +136,7 @@ def test_scaled_flows_give_the_scaled_optimum(factor, model):
 @pytest.mark.parametrize("model", ["sb-ft", "pq-ft"])
 def test_every_style_of_haverly_gives_400(name, model):
     result = qplib2milp.solve(INSTANCES / name, model=model, n=2)
+    assert (qplib2milp.inspect(INSTANCES / name).pools, result.notes) == (1, [])
     assert abs(result.objective) == pytest.approx(400)
     assert result.max_violation < 1e-9
 

@@ -224,3 +224,38 @@ def test_wrong_options_are_refused_before_anything_is_written(wrong):
     with pytest.raises(UsageError):
         batch(**wrong)
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "later"),
+    [("$if exist local.inc $include local.inc", "local.inc"), ("$include part", "part")],
+)
+def test_a_file_that_was_looked_for_in_vain_counts_once_it_exists(line, later):
+    Path("lib/m.gms").write_text(MODEL.replace("$include bounds.inc", f"x.up = 4;\n{line}"))
+    Path("lib/part.gms").write_text("" if later == "part" else MODEL)
+    paths = ["lib/m.gms"]
+    assert (batch(paths=paths), batch(paths=paths)) == ((1, 0, 0), (0, 1, 0))
+    Path("lib", later).write_text("x.up = 7;\n")
+    assert (batch(paths=paths), batch(paths=paths)) == ((1, 0, 0), (0, 1, 0))
+
+
+def test_parts_and_other_json_are_no_failures_unless_named():
+    Path("lib/m.gms").write_text(MODEL.replace("bounds.inc", "part"))
+    Path("lib/part.gms").write_text("x.up = 4;\n")
+    Path("lib/meta.json").write_text('{"made": "today"}')
+    assert (batch(), batch()) == ((2, 0, 0), (0, 2, 0))
+    assert "part" not in Path("out/manifest.csv").read_text()
+    assert batch(paths=["lib", "lib/part.gms", "lib/meta.json"]) == (0, 2, 2)
+
+
+def test_another_runs_outputs_are_no_instances():
+    assert batch(folder=Path("lib/first")) == batch(folder=Path("lib/second")) == (1, 0, 0)
+
+
+def test_replacing_a_model_of_other_options_gets_a_warning():
+    notes, watcher = [], Watcher()
+    watcher.note = notes.append
+    for variant in (SB, SB, replace(SB, relax=True)):
+        plan = Batch(paths=["lib"], folder=Path("out"), variants=[variant])
+        run_batch(plan, Budget(60), Place(), watcher)
+    assert [note.split(", ")[1] for note in notes] == ["such as a.json.sb-n3.mps"]

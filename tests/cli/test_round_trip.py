@@ -78,3 +78,11 @@ def test_a_solution_of_another_model_is_an_error(text, tmp_path):
     (tmp_path / "p.sol").write_text(text)
     done = run("verify", HAVERLY, tmp_path / "p.sol")
     assert (done.returncode, "another model" in done.stderr) == (2, True)
+
+
+def test_a_variable_called_objvar_is_not_the_objective(tmp_path):
+    model = "Maximize;2 objvar;Subject To;objvar + [ - x * y ] = 0;Bounds;x <= 1;y <= 3;End;"
+    (tmp_path / "m.lp").write_text(model.replace(";", "\n"))
+    run("solve", "m.lp", "-o", "p.sol", cwd=tmp_path)
+    done = run("verify", "m.lp", "p.sol", cwd=tmp_path)
+    assert (done.stderr, done.stdout.splitlines()[:2]) == ("", ["feasible", "objective: 6"])

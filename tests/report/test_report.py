@@ -69,9 +69,9 @@ def test_haverlys_optimum_as_a_picture():
     svg = network_svg(*haverly())
     assert texts(svg, "pipe") == [["100", "100"]] * 3
     assert texts(svg, "node")[3:] == [
-        ["P", "100 of 300", "sulfur 1"],
+        ["P", "100 of 300", "sulfur: 1"],
         ["X"],
-        ["Y", "200 of 200", "sulfur 1.5"],
+        ["Y", "200 of 200", "sulfur: 1.5"],
     ]
     boxes = [
         [float(box.get(key)) for key in ("x", "y", "height")]

@@ -43,6 +43,7 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
         problem.origin,
         format="gams",
         included=tuple(source.included),
+        absent=tuple(sorted(source.absent)),
         notes=(*source.notes, *problem.origin.notes),
     )
     return replace(problem, origin=origin)

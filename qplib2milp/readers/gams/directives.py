@@ -330,12 +330,15 @@ class _LinePass:
             raise self.source.commands[0][1]
         if Path(name).stem.lower() in self.written:
             raise self.error(f"{name} is written by $echo, which is never run", "unsupported")
-        allowed = self.options.allow_outside_includes
+        source, allowed = self.source, self.options.allow_outside_includes
         try:
-            return find_file(name, self.source.file, self.files[-1].name, allowed)
+            path = find_file(name, source.file, self.files[-1].name, allowed, source.absent)
         except Outside:
             cause = f"{name} is outside the instance's folder (--allow-outside-includes allows it)"
             raise self.error(cause, "unsupported") from None
+        if path is not None and str(path) not in source.included:
+            source.included.append(str(path))
+        return path
 
     def _include(self, word: str, rest: str) -> None:
         file, main, limits = self.files[-1], self.files[0], self.options.limits
@@ -360,8 +363,6 @@ class _LinePass:
         text = read_text(path, limits)
         self.size += len(text)
         limits.check("max_bytes", self.size, file.name, file.line)
-        if str(path) not in self.source.included:
-            self.source.included.append(str(path))
         self.read(str(path), text, words if word == "batinclude" else [], main.line)
 
 

@@ -8,8 +8,13 @@ class Outside(Exception):
     """The name leads out of the instance's folder, by itself or through a link."""
 
 
-def find_file(name: str, main: str, including: str, allow_outside: bool) -> Path | None:
-    """Look beside the main file, as GAMS does, and then beside the file that includes it."""
+def find_file(
+    name: str, main: str, including: str, allow_outside: bool, absent: set[str]
+) -> Path | None:
+    """Look beside the main file, as GAMS does, and then beside the file that includes it.
+
+    The paths that were tried in vain are added to ``absent``.
+    """
     root = os.path.realpath(Path(main).parent)
     roots = root, os.path.abspath(Path(main).parent)
     name = name.replace("\\", "/")
@@ -25,6 +30,8 @@ def find_file(name: str, main: str, including: str, allow_outside: bool) -> Path
                     outside = True
                 elif os.path.isfile(candidate):
                     return candidate
+            if not os.path.isfile(path):
+                absent.add(str(path))
     if outside:
         raise Outside
     return None

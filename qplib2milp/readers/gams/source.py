@@ -38,6 +38,7 @@ class Source:
     stretches: list[Stretch] = field(default_factory=list)
     switches: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
     included: list[str] = field(default_factory=list)
+    absent: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     commands: list[tuple[int, InputError]] = field(default_factory=list)  # $call and its kin
     missing_model: InputError | None = None  # a last $include of a model that is not there

@@ -297,3 +297,9 @@ def test_sparse_sets_do_not_cost_their_dense_product():
         b(i,j,k) = a(i,j) and a(j,k);
     """
     assert value("sum((i,j,k)$b(i,j,k), 1) + sum(i, sum(j, a(i,j)*2))", data) == 2998 + 2 * 2999
+
+
+def test_a_sparse_assignment_leaves_entries_whose_right_side_is_zero():
+    before = "set i /a, b, c/; parameter p(i) /a 1, b 2, c 4/, r(i) /b 30, c 50/;"
+    assert value("sum(i, p(i))", before + "p(i) $= r(i);") == 81
+    assert value("sum(i, p(i))", before + "p(i)$(ord(i) < 3) $= r(i) * 2;") == 65
