@@ -125,5 +125,12 @@ def test_a_pyomo_model_can_be_extended():
     assert model.rows["c1"].ub == 8
     assert model.x["off"].is_binary()
     model.extra = pyomo.Constraint(expr=model.x["count"] <= 4)
-    pyomo.SolverFactory("highs").solve(model)
+    pyomo.SolverFactory("appsi_highs").solve(model)
     assert pyomo.value(model.obj) == pytest.approx(TRAPS_OPTIMUM - 2)
+
+
+def test_scip_9_can_tell_that_short_lines_are_free_format(tmp_path):
+    """It reads " x obj 1" as fixed, unless an earlier line has a letter in column 13 or 14."""
+    write_milp(traps(integers=False), tmp_path / "m.mps")
+    rows = (tmp_path / "m.mps").read_text().partition("ROWS\n")[2]
+    assert rows[12:14].isalpha()
