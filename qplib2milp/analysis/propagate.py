@@ -8,6 +8,7 @@ from qplib2milp.model.structure import Products, Rows
 _ROUNDS = 10  # for bounds that only get tighter
 _LONGEST_CHAIN = 500  # for as long as each round bounds something new
 _HUGE = 1e19  # solvers take anything larger for infinite
+_NOISE = 1e-12  # so small a distance from 0 is rounding, and would make a tiny coefficient
 
 
 def at_most(rows: Rows) -> tuple[Linear, Floats]:
@@ -29,6 +30,7 @@ def propagate(
             _through_products(products, low, high)
             low = np.where(integer, np.ceil(low - 1e-6), low)
             high = np.where(integer, np.floor(high + 1e-6), high)
+            low[(low > 0) & (low < _NOISE)] = high[(high < 0) & (high > -_NOISE)] = 0
             # Bounds cross by rounding, or in an infeasible problem, where any bounds are true.
             high = np.maximum(high, lower)
             low = np.minimum(low, high)

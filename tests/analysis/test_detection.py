@@ -252,3 +252,9 @@ def test_the_cover_is_one_and_is_nearly_the_smallest(seed):
     subsets = np.arange(1024)[:, None] >> np.arange(10) & 1
     smallest = subsets[(subsets[:, left] | subsets[:, right]).all(axis=1)].sum(axis=1).min()
     assert cover.sum() <= smallest + 1
+
+
+def test_rounding_in_a_derived_bound_gives_no_tiny_coefficient():
+    rows = "x - a - b >= -0.3; [ x * y ] <= 1"
+    problem = lp_problem("x + y", rows, "x <= 4; y <= 1; a = 0.1; b = 0.2")
+    assert abs(convert(problem, discretize=["y"]).milp.matrix.value).min() > 1e-3
