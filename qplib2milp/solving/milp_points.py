@@ -24,7 +24,9 @@ def from_milp(reformulation: Reformulation, values: Floats) -> Candidate:
     return evaluate(structure.problem, tidy(structure.problem, x))
 
 
-def repaired(reformulation: Reformulation, values: Floats, seconds: float) -> Candidate:
+def repaired(
+    reformulation: Reformulation, values: Floats, seconds: float, tolerance: float
+) -> Candidate:
     """As ``from_milp``; but where that violates anything, round the binaries and solve again.
 
     A binary at 0.999999 times a large bound can leave a product visibly wrong.
@@ -36,7 +38,12 @@ def repaired(reformulation: Reformulation, values: Floats, seconds: float) -> Ca
     again = _solve(milp, lower, upper, seconds, primal_feasibility_tolerance=_CLEAN)
     if again is None:
         return point
-    return min(point, from_milp(reformulation, again), key=lambda each: each.violation)
+    cleaner = from_milp(reformulation, again)
+    # Rounded data can miss a limit by a hair at a grid value, and then only no flow is clean.
+    moved = abs(cleaner.objective - point.objective) > 1e-4 * abs(point.objective)
+    if point.violation <= tolerance and moved:
+        return point
+    return min(point, cleaner, key=lambda each: each.violation)
 
 
 def to_milp(reformulation: Reformulation, x: Floats, seconds: float = np.inf) -> Floats | None:

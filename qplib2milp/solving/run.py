@@ -127,7 +127,7 @@ class Run:
         if outcome.values is None or outcome.objective is None or "unbounded" in outcome.status:
             return None
         self.milp_objective = outcome.objective
-        point = repaired(reformulation, outcome.values, self.left)
+        point = repaired(reformulation, outcome.values, self.left, self.goals.tolerance)
         if point.violation > self.goals.tolerance:
             self.notes.append(
                 f"the solver's point violates the instance by {point.violation:.2g}, also with its "

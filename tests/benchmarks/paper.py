@@ -62,7 +62,6 @@ SMALL = Scale(
         "network_json/foulds2.json",
         "network_json/haverly?.json",
         "network_json/rt2.json",
-        "random_haverly/haverly_10_addedges_10_attr_0_1.dat",
     ),
 )
 FULL = Scale(

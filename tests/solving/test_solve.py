@@ -72,7 +72,7 @@ def test_a_nearly_whole_binary_is_rounded_and_the_rest_solved_again():
     leaky = {"w": 1, "x": 1, "y": 1e-6, "grid__z1(y)": 1e-6, "grid__v1(w)": 1}
     values = np.array([leaky[name] for name in result.milp.columns.astype(str)])
     assert from_milp(result, values).violation > 0.9
-    point = repaired(result, values, 10)
+    point = repaired(result, values, 10, 1e-6)
     assert (point.objective, point.violation) == pytest.approx((0, 0))
 
 
@@ -199,3 +199,13 @@ def test_point_and_bound_enclose_the_proven_optimum(row):
     result = qplib2milp.solve(problem, n=3, bound=True, polish=True)
     sign, slack = (1 if problem.sense == "max" else -1), 1e-5 * max(abs(best), 1)
     assert sign * result.objective - slack <= sign * best <= sign * result.bound + slack
+
+
+def test_a_point_within_the_tolerance_is_not_traded_for_a_far_worse_one():
+    def milp(limit):
+        rows = f"w + [ - x * y ] = 0; w - {limit} x >= 0"
+        return convert(lp_problem("x", rows, "x <= 1; y <= 0.5"), model="sb", n=1, discretize=["y"])
+
+    values = to_milp(milp(0.5), np.array([1, 0.5, 0.5]))
+    assert repaired(milp(0.5000001), values, 10, 1e-6).objective == 1
+    assert repaired(milp(0.5000001), values, 10, 1e-8).objective == 0
