@@ -79,7 +79,13 @@ def main(solver, instances, seeds, time_limit, bits, folder, place):
         variants = [ModelOptions(model=m, n=n, formulation="sb") for m in ("sb-ft", "tight")]
         runs = []
         for label, repeats in (("all generated", seeds), ("published", 1)):
-            experiment = Experiment(classes[label], variants, repeats, solver, time_limit)
+            experiment = Experiment(
+                sources=classes[label],
+                variants=variants,
+                seeds=repeats,
+                solver=solver,
+                time_limit=time_limit,
+            )
             with progress("solving") as watcher:
                 runs += run_bench(experiment, folder, place, watcher)[0]
         for fault in disagreements(runs):
