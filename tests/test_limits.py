@@ -133,6 +133,7 @@ PAST_THE_DEFAULT = {
     "nested includes": (chained_includes(300), "", "--max-depth"),
     "includes": (doubling_includes(40), "", "--max-includes"),
     "bits": ({"m.json": HAVERLY}, "-n 60", "--max-bits"),
+    "nonzeros of a tiny network": ({"m.json": HAVERLY}, "--model sbn -n 20", "--max-nonzeros"),
     "nonzeros": (dense_network(10), "--model sbn -n 20", "--max-nonzeros"),
 }
 

@@ -1,26 +1,18 @@
 """Results go to standard output; notes and progress to standard error."""
 
 import json
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import click
 
 from qplib2milp.model.errors import printable
+from qplib2milp.model.files import plain
 
 
 def print_json(result: Mapping[str, Any]) -> None:
     """One JSON object, with null for what is unknown or infinite."""
-    click.echo(json.dumps(_finite(result), indent=2, allow_nan=False))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    click.echo(json.dumps(plain(result), indent=2, allow_nan=False))
 
 
 def print_notes(notes: Iterable[str]) -> None:

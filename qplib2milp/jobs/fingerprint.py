@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qplib2milp.jobs.journal import Record, plain
+from qplib2milp.jobs.journal import Record
 from qplib2milp.jobs.sources import Source
-from qplib2milp.model.files import PathLike
+from qplib2milp.model.files import PathLike, plain
 
 if TYPE_CHECKING:
     from qplib2milp.model.problem import Origin

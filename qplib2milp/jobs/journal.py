@@ -5,7 +5,6 @@ import csv
 import errno
 import io
 import json
-import math
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from qplib2milp.model.errors import OutputError
-from qplib2milp.model.files import csv_text, write_text
+from qplib2milp.model.files import csv_text, plain, write_text
 
 Record = dict[str, Any]
 
@@ -67,15 +66,6 @@ class Journal:
         if not text or text.encode() != self._saved:
             write_text(self.path, text)
             self._cut_off, self._saved = False, text.encode()
-
-
-def plain(value: Any) -> Any:
-    """The value as it comes back from JSON, with None for what is infinite."""
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _line(record: Record) -> str:

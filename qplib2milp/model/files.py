@@ -3,12 +3,13 @@
 import codecs
 import contextlib
 import gzip
+import math
 import os
 import stat
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import BinaryIO, cast
+from typing import Any, BinaryIO, cast
 
 from qplib2milp.model.errors import InputError, OutputError
 from qplib2milp.model.limits import Limits
@@ -141,3 +142,12 @@ def write_text(path: PathLike, text: str) -> None:
 def csv_text(cell: str) -> str:
     """A text cell that no spreadsheet takes for a formula."""
     return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r", "'")) else cell
+
+
+def plain(value: Any) -> Any:
+    """The value as it comes back from JSON, with None for what is infinite."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

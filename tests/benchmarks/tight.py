@@ -22,7 +22,6 @@ from tests.benchmarks.paper import source, table
 from tests.support import DATA
 
 SHIFT = 0.1  # seconds; many runs of tight take less than one
-POOLS = {4: 3, 5: 2}  # for each n; with more, sb-ft seldom finishes
 CORPUS = (
     *(f"network_json/{name}.json" for name in ("adhya1", "adhya2", "adhya4", "foulds2", "rt2")),
     "random_haverly/haverly_10_addedges_10_attr_0_1.dat",
@@ -31,10 +30,10 @@ CORPUS = (
 )
 
 
-def generated(n, count, folder):
+def generated(pools, count, folder):
     classes = {"unlimited supply": [], "supply limits": []}
     for seed in range(1, count + 1):
-        limited, sizes = seed % 2 == 0, {"streams": 8, "pools": POOLS[n], "products": 4}
+        limited, sizes = seed % 2 == 0, {"streams": 8, "pools": pools, "products": 4}
         network = random_network(seed, **sizes, properties=1 + seed // 2 % 4, supply_limits=limited)
         write_network(network, path := folder / "instances" / f"{network.name}.json")
         classes["supply limits" if limited else "unlimited supply"].append(source(path))
@@ -65,15 +64,16 @@ def line(n, label, sources, runs):
 @click.command(help=__doc__)
 @click.option("--solver", default="highs")
 @click.option("--instances", default=20)
+@click.option("--pools", default=3)
 @click.option("--seeds", default=3)
 @click.option("--time-limit", default=60.0)
-@click.option("-n", "bits", multiple=True, default=tuple(POOLS), type=click.IntRange(4, 5))
+@click.option("-n", "bits", multiple=True, default=(4, 5))
 @click.option("-o", "--output", "folder", type=Path, default="out/tight")
 @place_options
-def main(solver, instances, seeds, time_limit, bits, folder, place):
+def main(solver, instances, pools, seeds, time_limit, bits, folder, place):
     lines = [("n", "class", "instances", "sb-ft, s", "tight, s", "speed-up", "time-outs")]
     for n in bits:
-        classes = generated(n, instances, folder)
+        classes = generated(pools, instances, folder)
         classes["all generated"] = [each for group in classes.values() for each in group]
         classes["published"] = [source(DATA / "corpus" / path) for path in CORPUS]
         variants = [ModelOptions(model=m, n=n, formulation="sb") for m in ("sb-ft", "tight")]

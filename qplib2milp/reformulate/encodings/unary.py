@@ -14,7 +14,8 @@ from qplib2milp.reformulate.grid import Batch
 
 def encode(build: Builder, batch: Batch) -> Encoded:
     grid = batch.grid
-    build.expect(5 * grid.size * len(batch.bilinear.links))
+    links, factors = len(batch.bilinear.links), len(batch.bilinear.factors)
+    build.expect(grid.size * ((5 if batch.lean else 10) * links + 4 * factors))
     labels, levels = range(grid.size), np.arange(grid.size)
     digits = build.columns(FAMILY, "z", batch.factor_names, 0, 1, labels=labels, integer=True)
     copies = new_copies(build, batch, FAMILY, "v", labels)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from qplib2milp.model.files import PathLike, csv_text, write_text
+from qplib2milp.model.files import PathLike, csv_text, plain, write_text
 from qplib2milp.solvers.files.values import SolutionFile, Source
 from qplib2milp.writers import check_suffix
 
@@ -28,9 +28,7 @@ def write_point(
     values = {name: float(value) + 0.0 for name, value in values.items()}
     if file_format == "json":
         record = {"version": VERSION, **extra, "objective": objective, "values": values}
-        # A round trip turns what JSON cannot hold into null.
-        record = json.loads(json.dumps(record), parse_constant=lambda _: None)
-        write_text(path, json.dumps(record, indent=2) + "\n")
+        write_text(path, json.dumps(plain(record), indent=2) + "\n")
     elif file_format == "csv":
         write_text(path, _csv(values))
     else:
