@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -25,9 +26,19 @@ def outputs(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.mps")}
 
 
+@contextlib.contextmanager
 def start(*arguments):
+    """A running batch that hears SIGINT, which a background job of a shell would ignore."""
     command = [sys.executable, "-m", "qplib2milp", "batch", *map(str, arguments), "--json"]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        signal.signal(signal.SIGINT, previous)
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 @pytest.fixture(scope="module")
