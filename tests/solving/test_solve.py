@@ -8,8 +8,9 @@ import pytest
 import qplib2milp
 from qplib2milp.solving import run
 from qplib2milp.solving.milp_points import from_milp, repaired, to_milp
+from qplib2milp.writers import write_problem
 from tests.oracle import convert, lp_problem, random_problem
-from tests.support import DATA, INSTANCES, data
+from tests.support import DATA, INSTANCES, data, package
 
 HAVERLY = INSTANCES / "haverly.json"
 
@@ -196,9 +197,32 @@ def proven():
 def test_point_and_bound_enclose_the_proven_optimum(row):
     problem = qplib2milp.read(data("corpus") / row["path"])
     best = float(row["best_known"]) * (1 if problem.sense == row["sense"] else -1)
-    result = qplib2milp.solve(problem, n=3, bound=True, polish=True)
+    n = 4 if "blend029" in row["path"] else 3  # the next test shows why
+    result = qplib2milp.solve(problem, n=n, bound=True, polish=True)
     sign, slack = (1 if problem.sense == "max" else -1), 1e-5 * max(abs(best), 1)
     assert sign * result.objective - slack <= sign * best <= sign * result.bound + slack
+
+
+@pytest.mark.slow
+def test_a_grid_that_misses_every_point_of_a_feasible_instance(tmp_path):
+    """SCIP judges the nonlinear problem, with the same eight factors held to each grid."""
+    problem = qplib2milp.read(data("corpus/minlplib/blend029.gms"))
+    write_problem(problem, tmp_path / "nonlinear.lp")
+
+    def scip(steps):
+        model = package("pyscipopt").Model()
+        model.hideOutput()
+        model.readProblem(str(tmp_path / "nonlinear.lp"))
+        variables = {variable.name: variable for variable in model.getVars()}
+        for k in (38, 39, 41, 42, 44, 45, 47, 48):
+            model.addCons(steps * variables[f"x{k}"] == model.addVar(vtype="I", ub=steps))
+        model.optimize()
+        return model
+
+    coarse = qplib2milp.solve(problem, n=3, bound=True)
+    assert (coarse.status, scip(4).getStatus()) == ("no_point_on_grid", "infeasible")
+    assert coarse.bound >= 13.3594
+    assert qplib2milp.solve(problem, n=4).objective == pytest.approx(scip(8).getObjVal(), rel=1e-6)
 
 
 def test_a_point_within_the_tolerance_is_not_traded_for_a_far_worse_one():

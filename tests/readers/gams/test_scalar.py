@@ -87,6 +87,17 @@ def corpus_files():
     return small + [pytest.param(name, marks=pytest.mark.slow) for name in large]
 
 
+def summands(expression):
+    """The terms outside all brackets. Python's own parser cannot take thousands at once."""
+    term = ""
+    for piece in re.split(r" (?=[-+] )", " ".join(expression.split())):
+        term += piece
+        if term.count("(") == term.count(")"):
+            yield term
+            term = ""
+    assert not term
+
+
 @pytest.mark.parametrize("name", corpus_files())
 def test_corpus_rows_equal_python_arithmetic(name):
     """Convert's expressions are Python's too, so Python can evaluate them at a random point."""
@@ -106,10 +117,7 @@ def test_corpus_rows_equal_python_arithmetic(name):
     found = re.findall(r"^(e\d+)\.\.([^=]*)=(.)=([^;]*);", path.read_text(), re.MULTILINE)
     assert len(found) == len(problem.rows) + bool(problem.objective_variable)
     for row, left, relation, right in found:
-        left = " ".join(left.split())
-        # Python's own parser cannot take thousands of terms at once.
-        parts = [left] if re.search(r"(?<!sqr)\(", left) else re.split(r" (?=[-+] )", left)
-        expected, side = sum(eval(part, point) for part in parts), float(right)
+        expected, side = sum(eval(part, point) for part in summands(left)), float(right)
         if row not in index:
             assert expected == pytest.approx(side, abs=1e-6)
             continue
