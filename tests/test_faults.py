@@ -176,7 +176,6 @@ def test_a_signal_during_the_write_leaves_the_old_file(name, tmp_path):
     with subprocess.Popen(
         [*COMMAND, "convert", HAVERLY, "--model=sbn", "-n16", "-o", output],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         while process.poll() is None and not any(tmp_path.glob(".*.partial")):
             time.sleep(0.002)

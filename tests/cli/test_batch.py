@@ -28,13 +28,11 @@ def outputs(folder):
 
 @contextlib.contextmanager
 def start(*arguments):
-    """A running batch that hears SIGINT, which a background job of a shell would ignore."""
+    """A running batch, which is killed on leaving so that a failed test cannot hang."""
     command = [sys.executable, "-m", "qplib2milp", "batch", *map(str, arguments), "--json"]
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as process:
-        signal.signal(signal.SIGINT, previous)
         try:
             yield process
         finally:

@@ -120,10 +120,9 @@ def test_a_bad_start_does_no_harm(route, x, monkeypatch):
 
 
 SOLVE_UNTIL_INTERRUPTED = """
-import pickle, signal, sys
+import pickle, sys
 from qplib2milp.solvers import SolverSettings, run_solver
 from tests.writers.models import market_split
-signal.signal(signal.SIGINT, signal.default_int_handler)
 settings = SolverSettings(solver=sys.argv[1], threads=1, keep=sys.argv[2], time_limit=60)
 sys.stdout.buffer.write(pickle.dumps(run_solver(market_split(), settings)))
 """
