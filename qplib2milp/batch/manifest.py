@@ -43,6 +43,13 @@ class Manifest(Journal):
         record.update(input=source.shown, stamp=now)
         return True
 
+    def holds_another(self, request: Record) -> bool:
+        """Whether an output was converted from another input, or with other options."""
+        record = self.records.get(request["output"], {})
+        return record.get("status") == "converted" and any(
+            record.get(key) != request[key] for key in ("input", "options")
+        )
+
     def save(self) -> None:
         """Write both files. An earlier run's record stays while its output, or bad input, does."""
         self.records = {name: r for name, r in sorted(self.records.items()) if self._lives(r)}

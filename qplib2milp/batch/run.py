@@ -126,12 +126,12 @@ class _Run:
         if not batch.force and any(name in self.manifest.records for name in outputs):
             input_hash = file_hash(source.path)
             for name, variant in list(outputs.items()):
-                request, old = self._request(source, name, variant), self.manifest.records.get(name)
+                request = self._request(source, name, variant)
                 if self.manifest.holds(source, input_hash, request):
                     del outputs[name]
                     self._count(self.manifest.records[name], fresh=False)
-                elif old and any(old.get(key) != request[key] for key in ("input", "options")):
-                    self.replaced += [name] * (old.get("status") == "converted")
+                elif self.manifest.holds_another(request):
+                    self.replaced.append(name)
         return Task(source, batch.reading, self._folder, outputs, batch.keep_sense)
 
     def record(self, task: Task, result: Result) -> None:
@@ -154,12 +154,18 @@ class _Run:
             for name in self.manifest.records[output].get("included") or ()
         }
         included -= {os.path.realpath(path) for path in self._batch.paths}
-        for source in (s for s in sources if included and os.path.realpath(s.path) in included):
-            failures = [record for record in self.tally.failures if record["input"] == source.shown]
-            for record in failures:
-                self.tally.failures.remove(record)
+        failing = {record["input"] for record in self.tally.failures}
+        fragments = [
+            source.shown
+            for source in sources
+            if source.shown in failing and os.path.realpath(source.path) in included
+        ]
+        self.tally.passed_over += fragments
+        failing.difference_update(fragments)
+        for record in self.tally.failures:
+            if record["input"] not in failing:
                 del self.manifest.records[record["output"]]
-            self.tally.passed_over += [source.shown] * bool(failures)
+        self.tally.failures = [r for r in self.tally.failures if r["input"] in failing]
 
     def _count(self, record: Record, fresh: bool) -> None:
         if record["status"] == "converted":
