@@ -120,10 +120,9 @@ def _kind(selection: Selection, recipe: Recipe) -> Kind:
 
 def _notes(selection: Selection, recipe: Recipe) -> list[str]:
     notes = []
-    if count := len(selection.assumed):
-        first = selection.structure.columns.names[selection.assumed[0]]
-        others = f" and {count - 1} more" * (count > 1)
-        notes.append(f"assumed the bound ±{recipe.assume_bound:g} for {first}{others}")
+    if len(selection.assumed):
+        which = _first_and_more(selection, selection.assumed)
+        notes.append(f"assumed the bound ±{recipe.assume_bound:g} for {which}")
     unbalanced = [pool for pool, _ in selection.pools if pool.kind == "unbalanced"]
     if unbalanced and recipe.formulation == "pq":
         quality = selection.structure.problem.variables[unbalanced[0].contents[0].columns[0]]
@@ -150,7 +149,11 @@ def _notes(selection: Selection, recipe: Recipe) -> list[str]:
         rule = recipe.formulation if recipe.shares is None else "one-outlet"
         notes.append(
             f"{'some products lie in no pool' if selection.pools else 'no pool was found'}, so a "
-            f"vertex cover and not {rule} puts {selection.structure.columns.names[covering[0]]}"
-            f"{f' and {len(covering) - 1} more' * (len(covering) > 1)} on the grid"
+            f"vertex cover and not {rule} puts {_first_and_more(selection, covering)} on the grid"
         )
     return notes
+
+
+def _first_and_more(selection: Selection, columns: Ints) -> str:
+    first = selection.structure.columns.names[columns[0]]
+    return f"{first} and {len(columns) - 1} more" if len(columns) > 1 else first

@@ -88,7 +88,8 @@ class Assignments:
     def assignment(self, node: Node, scope: Scope) -> Action:
         """All right sides are computed before any is stored."""
         (reference, *conditions), right = node.children[0].children, node.children[-1]
-        conditions += [right] * (len(node.children) == 3)  # a $= b is a$b = b
+        if len(node.children) == 3:  # a $= b is a$b = b
+            conditions.append(right)
         symbol, tables = self._target(reference)
         if not tables:
             return lambda: None
