@@ -16,6 +16,7 @@ import numpy as np
 
 from qplib2milp import convert
 from tests.benchmarks.paper import table
+from tests.benchmarks.saved import results_option
 from tests.benchmarks.tight import generated
 
 GAP = 0.01
@@ -50,17 +51,15 @@ def measure(problem, options, limit, path):
 @click.option("--instances", default=20)
 @click.option("--time-limit", default=60.0)
 @click.option("--model", "models", multiple=True, type=click.Choice(MODELS), default=tuple(MODELS))
-def main(instances, time_limit, models):
+@results_option("paper_size")
+def main(instances, time_limit, models, saved):
     found = {model: [] for model in models}
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(1, instances + 1):
             problem = generated(seed, streams=15, pools=5 + (seed - 1) // 2 % 6, products=10)
             for model in models:
-                run = measure(problem, MODELS[model], time_limit, Path(folder, "m.mps"))
-                click.echo(
-                    "{} {}: {:.1f}, {:.2%}, {:.1f} s".format(problem.name, model, *run), err=True
-                )
-                found[model].append(run)
+                job = problem, MODELS[model], time_limit, Path(folder, "m.mps")
+                found[model].append(saved.run((problem.name, model, time_limit), measure, *job))
     lines = [("model", "within 1%", "median gap", "largest gap", "median time, s")]
     for model, runs in found.items():
         _, gaps, seconds = np.transpose(runs)
