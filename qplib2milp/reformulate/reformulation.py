@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,7 +27,10 @@ from qplib2milp.support.sparse import Floats
 class Reformulation:
     prepared: Prepared
     steps: Chain  # from the quadratic problem to the MILP
-    discretize: Discretize  # the last of them
+
+    @property
+    def discretize(self) -> Discretize:
+        return cast(Discretize, self.steps.steps[-1])
 
     @property
     def chain(self) -> Chain:
@@ -157,4 +160,4 @@ def _starts(prepared: Prepared) -> Iterator[Chain]:
 def reformulate(prepared: Prepared, plan: Plan) -> Reformulation:
     steps, selection = choose(prepared, plan)
     discretize = Discretize.apply(selection, plan, prepared.rewriting.then(*steps.steps))
-    return Reformulation(prepared, steps.then(discretize), discretize)
+    return Reformulation(prepared, steps.then(discretize))
