@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from qplib2milp.analysis import Assumed, analyze, listed_ends, named_factors, select
+from qplib2milp.analysis import listed_ends
 from qplib2milp.model.problem import Problem
-from qplib2milp.reformulate.steps.transpose import Transpose
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.sparse import Bools, Ints
 
@@ -19,10 +18,13 @@ _EFFORT = 3000  # rows and variables, summed over the trials that leave some bou
 
 class MissingBounds:
     def __init__(
-        self, problem: Problem, rewrite: Callable[[Problem, float | None], Problem]
+        self, problem: Problem, bounded: Callable[[Problem, float | None], Problem | None]
     ) -> None:
-        """``rewrite`` gives the quadratic problem, with a bound to assume where one is lacking."""
-        self._problem, self._rewrite, self._effort = problem, rewrite, 0
+        """``bounded`` gives the quadratic problem with all that a grid needs, or else None.
+
+        Its second argument is a bound to assume where one is lacking.
+        """
+        self._problem, self._bounded, self._effort = problem, bounded, 0
         stated = abs(np.r_[problem.lower, problem.upper, problem.lhs, problem.rhs])
         self._trial = float(np.ceil(max(1e4, 7 * stated[stated < 1e8].max(initial=0)))) + 1
         self._open: Bools = np.zeros((2, len(problem.variables)), dtype=bool)  # lower, upper
@@ -30,21 +32,6 @@ class MissingBounds:
             ends = np.array([-result.lower, result.upper])[:, : len(problem.variables)]
             self._open = np.isinf([problem.lower, problem.upper]) & (ends == self._trial)
         self.columns = np.flatnonzero(self._open.any(axis=0))
-
-    def _bounded(self, problem: Problem, assume: float | None) -> Problem | None:
-        """The quadratic problem with all that a grid needs, or None if that cannot be had."""
-        try:
-            result = self._rewrite(problem, assume)
-            while True:
-                chosen, bits = named_factors(structure := analyze(result), ())
-                sides = Transpose.apply(structure, "auto", chosen).result
-                try:
-                    select(sides, chosen, bits, assume_bound=assume, implied=True)
-                    return result
-                except Assumed as assumed:
-                    result = assumed.problem
-        except InputError:
-            return None
 
     def _suffice(self, columns: Ints) -> bool:
         problem = self._problem

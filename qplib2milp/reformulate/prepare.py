@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field, replace
 from math import inf
 
+from qplib2milp.analysis import Assumed, named_factors, select
 from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.model.wording import Wording
 from qplib2milp.reformulate.missing_bounds import MissingBounds
+from qplib2milp.reformulate.plan import PRESETS, Plan
 from qplib2milp.reformulate.steps.brackets import NameSums
 from qplib2milp.reformulate.steps.extremes import SplitCases
 from qplib2milp.reformulate.steps.indicators import SlackenRows
@@ -19,6 +21,7 @@ from qplib2milp.reformulate.steps.roots import SquareRoots
 from qplib2milp.reformulate.steps.semicontinuous import CloseGaps
 from qplib2milp.reformulate.steps.signs import StateSigns
 from qplib2milp.reformulate.steps.special_sets import ChooseMembers
+from qplib2milp.reformulate.steps.transpose import Transpose
 from qplib2milp.support.errors import InputError
 
 # Steps that need ranges come early, while the terms are still whole and in the user's names.
@@ -52,6 +55,26 @@ class Prepared:
         """With ±``bound`` for the bounds that rewriting lacks."""
         return self if bound is None or not self.problem.extras else _rewritten(self.problem, bound)
 
+    def bounded_for(self, plan: Plan) -> "Prepared":
+        """With the plan's assumed bound where its factors lack one, as if the file had stated it.
+
+        A plan that assumes none is refused instead.
+        """
+        structure = self.lift_for(plan).result
+        chosen, bits = named_factors(structure, plan.discretize)
+        sides = Transpose.apply(structure, plan.formulation, chosen).result
+        try:
+            select(sides, chosen, bits, assume_bound=plan.assume_bound, implied=plan.derived_bounds)
+        except Assumed as assumed:
+            return Prepared(self.problem, self.rewriting, assumed.problem).bounded_for(plan)
+        return self
+
+    def lift_for(self, plan: Plan) -> Lift:
+        """No sum takes the place of a factor that the plan names."""
+        structure = self.lift().result
+        chosen, _ = named_factors(structure, plan.discretize)
+        return self.lift(keep_factors=bool(chosen[structure.regrouped].any()))
+
     def lift(self, *, keep_factors: bool = False) -> Lift:
         if self.refusal is not None:
             raise self.refusal
@@ -70,7 +93,14 @@ def prepare(problem: Problem) -> Prepared:
 
 
 def missing_bounds(problem: Problem) -> MissingBounds:
-    return MissingBounds(problem, lambda some, bound: _rewritten(some, bound).quadratic)
+    def bounded(some: Problem, bound: float | None) -> Problem | None:
+        plan = replace(PRESETS["tight"], assume_bound=bound)
+        try:
+            return _rewritten(some, bound).bounded_for(plan).quadratic
+        except InputError:
+            return None
+
+    return MissingBounds(problem, bounded)
 
 
 def _rewritten(problem: Problem, assume_bound: float | None) -> Prepared:

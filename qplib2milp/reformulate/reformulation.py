@@ -9,7 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from qplib2milp.analysis import Assumed, better_cover, named_factors, select
+from qplib2milp.analysis import better_cover, named_factors, select
 from qplib2milp.model.milp import Milp
 from qplib2milp.model.selection import Selection
 from qplib2milp.reformulate.cuts.family import DOMINATED
@@ -89,44 +89,22 @@ class Reformulation:
 
 def choose(prepared: Prepared, plan: Plan) -> tuple[Chain, Selection]:
     """What the plan puts on the grid, and the steps from the quadratic problem up to there."""
-    bounded = prepared if plan.assume_bound is None else _with_assumed_bounds(prepared, plan)
-    steps, selection = _choose(bounded, replace(plan, assume_bound=None))
+    bounded = prepared if plan.assume_bound is None else prepared.bounded_for(plan)
     old, new = prepared.quadratic, bounded.quadratic
     assumed = np.flatnonzero((old.lower != new.lower) | (old.upper != new.upper))
-    if plan.anchor is not None and (x := plan.anchor.x) is not None:
-        for j in assumed[((x < new.lower - 1e-9) | (x > new.upper + 1e-9))[assumed]][:1].tolist():
-            cause = f"the anchor has {new.variables[j]} = {x[j]:g}, which is past --assume-bound"
-            raise UsageError(f"{cause}: raise that bound")
-    return steps, replace(selection, assumed=assumed)
-
-
-def _with_assumed_bounds(prepared: Prepared, plan: Plan) -> Prepared:
-    """The problem as if its file had stated them."""
-    while True:
-        try:
-            _choose(prepared, replace(plan, fitted=False, anchor=None))
-            return prepared
-        except Assumed as assumed:
-            prepared = Prepared(prepared.problem, prepared.rewriting, assumed.problem)
-
-
-def _choose(prepared: Prepared, plan: Plan) -> tuple[Chain, Selection]:
-    lift, anchor = prepared.lift(), plan.anchor.x if plan.anchor else None
-    if named_factors(lift.result, plan.discretize)[0][lift.result.regrouped].any():
-        lift = prepared.lift(keep_factors=True)
+    if (anchor := plan.anchor.x if plan.anchor else None) is not None:
+        past = (anchor < new.lower - 1e-9) | (anchor > new.upper + 1e-9)
+        for j in assumed[past[assumed]][:1].tolist():
+            cause = f"the anchor has {new.variables[j]} = {anchor[j]:g}, which is past"
+            raise UsageError(f"{cause} --assume-bound: raise that bound")
+    lift = bounded.lift_for(plan)
     steps = (
         fitted(lift, anchor, keep_ranges=bool(plan.discretize)) if plan.fitted else Chain((lift,))
     )
     structure = steps.steps[-1].result
     chosen, bits = named_factors(structure, plan.discretize)
     transpose = Transpose.apply(structure, plan.formulation, chosen, fitted=plan.fitted)
-    selecting = partial(
-        select,
-        transpose.result,
-        bits=bits,
-        assume_bound=plan.assume_bound,
-        implied=plan.derived_bounds,
-    )
+    selecting = partial(select, transpose.result, bits=bits, implied=plan.derived_bounds)
     selection = selecting(chosen)
     if plan.fitted and not plan.discretize and (cover := better_cover(selection)) is not None:
         selection = selecting(cover)
@@ -136,14 +114,14 @@ def _choose(prepared: Prepared, plan: Plan) -> tuple[Chain, Selection]:
         selection = from_least_shares(selection)
     if anchor is not None and (point := steps.forward(anchor)) is not None:
         selection = replace(selection, anchor=transpose.filled(point))
-    return steps.then(transpose), selection
+    return steps.then(transpose), replace(selection, assumed=assumed)
 
 
 def possible_starts(prepared: Prepared) -> Iterator[Chain]:
     """Each way that some plan goes from the quadratic problem to a structure, simplest first."""
     yield from _starts(prepared)
     with contextlib.suppress(InputError):  # pools are found alike under any bound that is assumed
-        bounded = _with_assumed_bounds(prepared, replace(PRESETS["tight"], assume_bound=1e9))
+        bounded = prepared.bounded_for(replace(PRESETS["tight"], assume_bound=1e9))
         yield from _starts(bounded) if bounded is not prepared else ()
 
 
