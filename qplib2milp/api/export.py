@@ -8,7 +8,6 @@ from qplib2milp.support.errors import UsageError
 from qplib2milp.support.files import PathLike, refuse_overwrite
 from qplib2milp.support.limits import Limits
 from qplib2milp.writers import PROBLEM_FORMATS, check_suffix, write_network, write_problem
-from qplib2milp.writers.extras_text import exported
 from qplib2milp.writers.network_workbook import write_network_workbook
 
 EXPORT_FORMATS = (*PROBLEM_FORMATS, "xlsx", "json")
@@ -44,8 +43,7 @@ def export(
         problem = step.result
         notes += [note.text for note in prepared.rewriting.then(step).notes]
     if suffix in PROBLEM_FORMATS:
-        write_problem(problem, output)
-        problem, said = exported(problem, suffix)
+        problem, said = write_problem(problem, output)
         notes += said
     elif problem.network is None:
         raise UsageError(f".{suffix} holds a network, so it needs pooling data, not a flat model")

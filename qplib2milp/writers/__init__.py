@@ -46,13 +46,20 @@ def write_milp(
         write_chunks(path, mps_text(milp) if file_format == "mps" else lp_text(milp))
 
 
-def write_problem(problem: Problem, path: PathLike) -> None:
-    """Write the nonlinear problem as QPLIB, scalar GAMS or LP, by the path's suffix."""
+def write_problem(problem: Problem, path: PathLike) -> tuple[Problem, list[str]]:
+    """Write the nonlinear problem as QPLIB, scalar GAMS or LP, by the path's suffix.
+
+    It is rewritten if the format cannot hold all of it. Returns what was written, with notes.
+    """
+    from qplib2milp.writers.extras_text import exported
     from qplib2milp.writers.layout import write_chunks
     from qplib2milp.writers.problem_text import gams_text, lp_text, qplib_text
 
+    suffix = check_suffix(path, PROBLEM_FORMATS)
+    written, notes = exported(problem, suffix)
     text = {"qplib": qplib_text, "gms": gams_text, "lp": lp_text}
-    write_chunks(path, text[check_suffix(path, PROBLEM_FORMATS)](problem))
+    write_chunks(path, text[suffix](written, notes))
+    return written, notes
 
 
 def write_network(network: Network, path: PathLike) -> None:

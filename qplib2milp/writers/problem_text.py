@@ -1,7 +1,4 @@
-"""The nonlinear problem as QPLIB, scalar GAMS, or LP with quadratic rows.
-
-It is written as the user wrote it if the format can hold all of it, and otherwise rewritten.
-"""
+"""The nonlinear problem as QPLIB, scalar GAMS, or LP with quadratic rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -24,7 +21,7 @@ from qplib2milp.support.sparse import (
 from qplib2milp.support.templates import render
 from qplib2milp.writers import bulk
 from qplib2milp.writers.bulk import Strings, number, signed
-from qplib2milp.writers.extras_text import exported, gams_terms, lp_sections, with_written_bounds
+from qplib2milp.writers.extras_text import gams_terms, lp_sections, with_written_bounds
 from qplib2milp.writers.layout import comment_lines
 from qplib2milp.writers.milp_text import lp_bounds
 from qplib2milp.writers.spelling import gams_identifiers, qplib_names
@@ -33,8 +30,7 @@ _QPLIB_INFINITY = "1.79769313486232E+308"
 _WIDTH = 100
 
 
-def qplib_text(problem: Problem) -> Iterator[str]:
-    problem, notes = exported(problem, "qplib")
+def qplib_text(problem: Problem, notes: Sequence[str]) -> Iterator[str]:
     quadratic, linear = problem.quadratic, problem.linear
     goal = quadratic.take(quadratic.row == OBJECTIVE)
     rows = quadratic.take(quadratic.row != OBJECTIVE)
@@ -169,8 +165,7 @@ def _without_constant(problem: Problem) -> Problem:
     )
 
 
-def lp_text(problem: Problem) -> Iterator[str]:
-    problem, notes = exported(problem, "lp")
+def lp_text(problem: Problem, notes: Sequence[str]) -> Iterator[str]:
     problem = _without_constant(_one_sided(with_written_bounds(problem)))
     names, count = " " + bulk.strings(legal_names(problem.variables)), len(problem.rows)
     # The objective lists every variable, to keep their order. Its products are halved on reading.
@@ -211,8 +206,7 @@ def lp_text(problem: Problem) -> Iterator[str]:
     )
 
 
-def gams_text(problem: Problem) -> Iterator[str]:
-    problem, notes = exported(problem, "gms")
+def gams_text(problem: Problem, notes: Sequence[str]) -> Iterator[str]:
     problem = _one_sided(with_written_bounds(problem))
     ours = [problem.objective_variable or "objvar", "objdef", "m"]
     *spelled, objvar, objdef, model = gams_identifiers([*problem.variables, *problem.rows, *ours])
