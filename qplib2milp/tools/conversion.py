@@ -33,10 +33,7 @@ class Conversion:
     def of(made: Reformulation) -> "Conversion":
         notes = [*made.prepared.problem.origin.notes, *(note.text for note in made.chain.notes)]
         if made.selection.anchor is not None and made.anchor_start is None:
-            notes.append(
-                "the MILP does not hold the anchor: an assumed bound excludes it, or its numbers "
-                "are past what a solver's tolerances hold"
-            )
+            notes.append("the MILP does not hold the anchor within a solver's tolerances")
         return Conversion(**made.summary(), notes=notes, _reformulation=made)
 
     def write(self, path: PathLike, *, writer: str = "template", keep_sense: bool = False) -> None:
