@@ -98,10 +98,12 @@ def test_other_options_redo_the_output(change):
     assert batch(**change) == (1, 0, 0)
 
 
-def test_another_release_redoes_the_output(monkeypatch):
+def test_another_release_redoes_the_output():
     batch()
-    monkeypatch.setattr(batch_run, "__version__", "99")
-    assert batch() == (1, 0, 0)
+    (record,) = manifest()
+    for release, counts in ((qplib2milp.__version__, (0, 1, 0)), ("0.0.1", (1, 0, 0))):
+        Path("out/manifest.jsonl").write_text(json.dumps(record | {"qplib2milp": release}) + "\n")
+        assert batch() == counts
 
 
 def overwrite_keeping_size_and_time(path, old, new):
