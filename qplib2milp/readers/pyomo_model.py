@@ -55,6 +55,11 @@ def _all_variables(pyomo: Any, model: Any) -> list[Any]:
     return list(model.component_data_objects(pyomo.Var, descend_into=blocks))
 
 
+def _may_be_residue(terms: Any) -> bool:
+    """Pyomo adds 0.1 x + 0.2 x − 0.3 x up to 5.5e-17 x. Our own walk makes it 0."""
+    return any(abs(value) < 1e-6 for value in (*terms.linear_coefs, *terms.quadratic_coefs))
+
+
 class _Reader:
     def __init__(self, model: Any) -> None:
         self.pyomo = import_extra("pyomo.core", "pyomo")
@@ -109,7 +114,7 @@ class _Reader:
             terms = None
             with suppress(RecursionError):  # our own walk has no such limit
                 terms = self.standard_repn(expression, quadratic=True)
-            if terms is None or terms.nonlinear_expr is not None:
+            if terms is None or terms.nonlinear_expr is not None or _may_be_residue(terms):
                 return self._add_other_terms(row, name, expression)
             for x, value in zip(terms.linear_vars, terms.linear_coefs, strict=True):
                 self.linear.append((row, self._column_of(x), float(value)))

@@ -147,3 +147,24 @@ def test_a_transformed_disjunction(pyo, transformation):
     assert (result.status, result.objective) == ("optimal", pytest.approx(10, rel=1e-4))
     assert qplib2milp.load_solution(m, result).feasible
     assert m.mode.disjuncts[0].indicator_var.value
+
+
+@pytest.mark.parametrize(
+    "nothing",
+    [
+        lambda x, y: 0.1 * x + 0.2 * x - 0.3 * x,
+        lambda x, y: 7.3 * (1000000.1 * x + 0.2 * x - 1000000.3 * x),
+        lambda x, y: 0.1 * x * y + 0.2 * x * y - 0.3 * x * y,
+        lambda x, y: (0.1 * x + 0.2 * x) * (y + 1) - 0.3 * x * (y + 1),
+    ],
+    ids=["linear", "large", "product", "brackets"],
+)
+def test_coefficients_that_cancel_bound_nothing(nothing, pyo):
+    m = pyo.ConcreteModel()
+    m.x, m.y, m.z = (pyo.Var(bounds=(0, 7)) for _ in range(3))
+    m.most = pyo.Objective(expr=m.x + m.y, sense=pyo.maximize)
+    m.row = pyo.Constraint(expr=nothing(m.x, m.y) + m.z <= 0)
+    m.small = pyo.Constraint(expr=1e-12 * m.z <= 1)
+    problem = from_pyomo(m)
+    assert (problem.linear.column.tolist(), problem.linear.value.tolist()) == ([2, 2], [1, 1e-12])
+    assert not len(problem.quadratic.value)
