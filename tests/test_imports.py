@@ -1,8 +1,9 @@
-"""Imports point one way, only the command line prints, and start-up stays light."""
+"""Imports point one way, only the command line prints, names are distinct, start-up is light."""
 
 import ast
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from tests.support import INSTANCES, ROOT
@@ -62,6 +63,18 @@ def test_no_circle():
         for name, path in modules.items()
     }
     assert len(list(TopologicalSorter(needs).static_order())) == len(modules)
+
+
+def test_no_two_classes_share_a_name():
+    """Private ones may, as each format has its ``_Reader``."""
+    names = Counter(
+        node.name
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_only_the_command_line_has_click():

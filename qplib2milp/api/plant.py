@@ -110,7 +110,7 @@ def _why_not(network: Network, product: int) -> Iterator[str]:
         yield f"{start}: {cause}; the best that can {'then ' * bool(given)}be reached is {reached}"
 
 
-class _Changes(NamedTuple):
+class _Remedy(NamedTuple):
     found: Result  # whose objective is the total of the changes
     changes: list[str]
     size: float  # the largest limit that moves
@@ -123,7 +123,7 @@ class _Changes(NamedTuple):
         return [heading, *(f"  {change}" for change in self.changes)]
 
 
-def _least_change(network: Network, end: End, solve: Solve, deadline: float) -> _Changes | None:
+def _least_change(network: Network, end: End, solve: Solve, deadline: float) -> _Remedy | None:
     """The limits at that end that a checked plan has to move, if one is found and has to."""
     problem, slacks = elastic(network, end)
     seconds = min(_SECONDS, deadline - time.monotonic())
@@ -138,7 +138,7 @@ def _least_change(network: Network, end: End, solve: Solve, deadline: float) -> 
     limits = {name: flow_limits(network.parts[p])[end == "most"] for name, p in slacks.items()}
     moved = [name for name in slacks if found.values[name] > 1e-6 * max(limits[name], 1)]
     changes = [_change(network, network.parts[slacks[n]], end, found.values[n]) for n in moved]
-    return _Changes(found, changes, max(map(limits.__getitem__, moved))) if moved else None
+    return _Remedy(found, changes, max(map(limits.__getitem__, moved))) if moved else None
 
 
 def _change(network: Network, part: Part, end: End, slack: float) -> str:

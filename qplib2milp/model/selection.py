@@ -16,7 +16,7 @@ TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class _Table:
+class _Arrays:
     """Parallel arrays."""
 
     def __len__(self) -> int:
@@ -31,7 +31,7 @@ class _Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Factors(_Table):
+class Factors(_Arrays):
     """The variables y that take few values, between ``low`` and ``high``."""
 
     column: Ints
@@ -48,7 +48,7 @@ class Factors(_Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Terms(_Table):
+class Terms(_Arrays):
     """The products ``result = partner * factor``.
 
     ``low <= partner <= high``, unless ``throughput`` is another term of the same factor: then the
@@ -64,7 +64,7 @@ class Terms(_Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Bounded(_Table):
+class Bounded(_Arrays):
     """Bounded products: x = Σ c·partner <= gamma and w = Σ c·result <= upsilon, all partners >= 0.
 
     Each bound has the row that proves it, or NONE where variable bounds do.

@@ -37,7 +37,7 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             cause = "the file ends inside a statement: it may be cut off"
         raise error_at(cause, text, at, file) from None
-    network = check_size(_Data(tree, text, file).network(), options.limits, file)
+    network = check_size(_DataFile(tree, text, file).network(), options.limits, file)
     return lower_network(network, Origin(file, "ampl"))
 
 
@@ -45,7 +45,7 @@ def _label(word: Token) -> str:
     return word[1:-1] if word[0] in "'\"" else str(word)
 
 
-class _Data:
+class _DataFile:
     def __init__(self, tree: Tree[Any], text: str, file: str) -> None:
         self.text, self.file = text, file
         self.sets: dict[str, list[Token]] = {}

@@ -24,7 +24,7 @@ _TREE = re.compile(rf"\s*+{_LABEL}(\([^<>=]*+)(?:([<>=])=?\s*+(\S++))?")
 _ARGUMENT_PART = re.compile(r"[][(),]|[^][(),\s]++|\s++")
 
 
-class Conditions(NamedTuple):
+class Arrows(NamedTuple):
     """For each ``z = 1 ->`` that was taken out: the token after it, z's spelling and the value."""
 
     at: Ints
@@ -42,7 +42,7 @@ class Conditions(NamedTuple):
         return list(map(Indicator, *(field.tolist() for field in fields)))
 
 
-def without_conditions(tokens: Tokens) -> tuple[Tokens, Conditions]:
+def without_conditions(tokens: Tokens) -> tuple[Tokens, Arrows]:
     kind, value = tokens.kind, tokens.value
     arrows = np.flatnonzero(kind == lp.ARROW)
     tokens.refuse(arrows[kind[arrows - 1] == lp.SENSE], CONVERSE, "unsupported")
@@ -51,7 +51,7 @@ def without_conditions(tokens: Tokens) -> tuple[Tokens, Conditions]:
     sound &= (value[head[:, 1]] == 0) & np.isin(value[head[:, 2]], [0, 1])
     tokens.refuse(arrows[~sound], "before -> must stand a variable, =, and 0 or 1")
     at = head[:, 0] - 4 * np.arange(len(arrows))
-    conditions = Conditions(at, tokens.spelling[head[:, 0]], value[head[:, 2]])
+    conditions = Arrows(at, tokens.spelling[head[:, 0]], value[head[:, 2]])
     if not len(arrows):
         return tokens, conditions
     kept = np.ones(len(kind), dtype=bool)

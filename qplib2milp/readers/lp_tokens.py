@@ -133,8 +133,8 @@ def tokenize(text: str, first_line: int, file: str) -> Tokens:
         words, piece, line = split_words(re.sub(r"(?<![ \t])[ \t]++:", ":", text))
     pieces, kind, counts = _pieces(words)
     if len(pieces) > len(words):
-        owner, piece = spans((np.cumsum(counts) - counts)[piece], counts[piece])
-        line = line[owner]
+        word, piece = spans((np.cumsum(counts) - counts)[piece], counts[piece])
+        line = line[word]
     spellings = np.fromiter(pieces, np.object_, len(pieces))
     value = np.zeros(len(pieces))
     value[kind == NUMBER] = floats(list(map(float, spellings[kind == NUMBER])))

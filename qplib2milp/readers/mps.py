@@ -20,7 +20,7 @@ from qplib2milp.readers.detect import stem
 from qplib2milp.readers.mps_columns import ColumnIndex
 from qplib2milp.readers.mps_sections import CUTS, MORE_ROWS, QUADRATIC, SETS, sections
 from qplib2milp.readers.mps_special import read_general, read_indicators, read_sets, read_trees
-from qplib2milp.readers.mps_table import Table, fixed_table, free_table, repeats
+from qplib2milp.readers.mps_table import WordTable, fixed_table, free_table, repeats
 from qplib2milp.readers.specials import CUTS_NOTE, Specials
 from qplib2milp.readers.words import number, shown, with_infinity
 from qplib2milp.support.errors import InputError
@@ -48,7 +48,7 @@ _SEMI = ("SC", "SI")
 
 
 class _BoundLines(NamedTuple):
-    table: Table
+    table: WordTable
     kinds: NDArray[np.str_]
     column: Ints
     value: Floats
@@ -65,12 +65,12 @@ def read(text: str, file: str, options: ReadOptions) -> Problem:
 
 
 class _Reader:
-    def __init__(self, table: Table, text: str, limits: Limits) -> None:
+    def __init__(self, table: WordTable, text: str, limits: Limits) -> None:
         self.file, self.notes = table.file, list[str]()
         self.name = stem(table.file)
         self.sense: Sense = "min"
-        self.parts: dict[str, Table] = {}
-        self.products: list[tuple[str, Table, Table]] = []
+        self.parts: dict[str, WordTable] = {}
+        self.products: list[tuple[str, WordTable, WordTable]] = []
         if len(table) and table.row(0)[0].upper() == "NAME":
             self.name = next((word for word in table.row(0)[1:2] if word != "FREE"), self.name)
             table = table.take(slice(1, None))
@@ -84,7 +84,7 @@ class _Reader:
         self.limits, self.by_xpress = limits, text.startswith("* FICO Xpress")
         limits.check("max_nonzeros", len(self.entries.row), self.file)
 
-    def _sort_sections(self, table: Table, text: str) -> None:
+    def _sort_sections(self, table: WordTable, text: str) -> None:
         for keyword, heading, body in sections(table):
             if "GENCONS" in self.parts:  # where a column's name stands alone, as a keyword does
                 self.after_general = self.after_general.followed_by(heading)
@@ -154,18 +154,18 @@ class _Reader:
             table.shifted(1).pairs()[0].refuse(again, cause)
         entries.row[:] = self.row_number[entries.row]
 
-    def _read_entries(self, table: Table, marked: Bools, start: int) -> int:
+    def _read_entries(self, table: WordTable, marked: Bools, start: int) -> int:
         """Fills ``entries`` from ``start`` on, and returns where it stopped."""
         column = self.columns.columns(table, 0)
         table.refuse(marked != self.marked[column], "{0} is both inside and outside the markers")
-        pairs, owner = table.shifted(1).pairs()
+        pairs, whole_line = table.shifted(1).pairs()
         row, value = pairs.indices(0, self.row_index, "row"), pairs.numbers(1)
         pairs.refuse(np.isinf(value), "the coefficient {1} is not a finite number")
-        for whole, part in zip(self.entries, (row, column[owner], value), strict=True):
+        for whole, part in zip(self.entries, (row, column[whole_line], value), strict=True):
             whole[start : start + len(row)] = part
         return start + len(row)
 
-    def _without_set_name(self, table: Table, named: Bools, keyword: str) -> Table:
+    def _without_set_name(self, table: WordTable, named: Bools, keyword: str) -> WordTable:
         names = table.take(named)
         if len(names):
             other = names.field(0) != names.row(0)[0]
@@ -250,7 +250,7 @@ class _Reader:
         read_general(general, self.columns, self.specials)
         read_trees(goal, rows, self.specials)
 
-    def _quadratic(self, keyword: str, heading: Table, table: Table) -> Quadratic:
+    def _quadratic(self, keyword: str, heading: WordTable, table: WordTable) -> Quadratic:
         row = OBJECTIVE
         if heading.count[0] == 2:
             row = self.row_number[heading.indices(1, self.row_index, "row")[0]]

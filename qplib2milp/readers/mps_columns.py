@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qplib2milp.readers.mps_table import Table
+from qplib2milp.readers.mps_table import WordTable
 from qplib2milp.readers.words import shown, suggestion
 from qplib2milp.support.sparse import Ints
 
@@ -14,7 +14,7 @@ _MOST_COMPARED = 10_000
 class ColumnIndex:
     """Numbers the columns of COLUMNS, and after them those that other sections add."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: WordTable) -> None:
         self.first, self._rank = table.index(0)
         self.names: list[str] = table.take(self.first).field(0).tolist()
         self.lines: list[int] = table.lines[self.first].tolist()
@@ -37,7 +37,7 @@ class ColumnIndex:
             (self._bounded if bounded else self._used).add(j)
         return j
 
-    def columns(self, table: Table, k: int, bounded: bool = False) -> Ints:
+    def columns(self, table: WordTable, k: int, bounded: bool = False) -> Ints:
         found = table.ranks(k, self._rank)
         if (found < 0).any():
             rest = table.take(found < 0)

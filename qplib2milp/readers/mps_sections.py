@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qplib2milp.readers.mps_table import Table
+from qplib2milp.readers.mps_table import WordTable
 from qplib2milp.support.sparse import ints
 
 QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
@@ -27,7 +27,7 @@ _SECTIONS = {
 }
 
 
-def sections(table: Table) -> Iterator[tuple[str, Table, Table]]:
+def sections(table: WordTable) -> Iterator[tuple[str, WordTable, WordTable]]:
     """Each section's keyword, its heading and its records."""
     seen: set[str] = set()
     for keyword, heading, body in _cut(table):
@@ -54,7 +54,7 @@ def sections(table: Table) -> Iterator[tuple[str, Table, Table]]:
             raise table.error(-1, f"there is no {keyword} line: the file may be cut off")
 
 
-def _cut(table: Table) -> Iterator[tuple[str, Table, Table]]:
+def _cut(table: WordTable) -> Iterator[tuple[str, WordTable, WordTable]]:
     short = np.flatnonzero(table.count <= 2)
     first, rank = table.take(short).index(0)
     words = map(str.upper, table.take(short[first]).field(0))

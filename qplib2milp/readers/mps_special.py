@@ -6,14 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from qplib2milp.model.extras import Indicator
-from qplib2milp.readers.mps_table import Table
+from qplib2milp.readers.mps_table import WordTable
 from qplib2milp.readers.specials import CONVERSE, Specials
 from qplib2milp.readers.words import not_a_number, number
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.sparse import Ints, ints
 
 
-def read_sets(table: Table, columns: Container[str], specials: Specials) -> None:
+def read_sets(table: WordTable, columns: Container[str], specials: Specials) -> None:
     """A line ``S1 name`` opens a set. A member is ``x 1``, ``x:1`` or, for Xpress, ``name x 1``."""
     sets: list[tuple[str, int, list[tuple[int, float]], int]] = []
     named: dict[str, list[tuple[int, float]]] = {}
@@ -46,7 +46,9 @@ def read_sets(table: Table, columns: Container[str], specials: Specials) -> None
         specials.add_set(*found)
 
 
-def read_indicators(table: Table, row_index: Ints, row_number: Ints, specials: Specials) -> None:
+def read_indicators(
+    table: WordTable, row_index: Ints, row_number: Ints, specials: Specials
+) -> None:
     table.refuse(table.count != 4, "expected IF, a row, a column, and 0 or 1")
     kinds = table.keywords(0, ["IF", "OI", "FF"])
     table.refuse(kinds == "", "expected IF, found {0}")
@@ -59,7 +61,7 @@ def read_indicators(table: Table, row_index: Ints, row_number: Ints, specials: S
     specials.indicators += map(Indicator, row.tolist(), columns, ints(value).tolist())
 
 
-def read_general(table: Table, columns: Container[str], specials: Specials) -> None:
+def read_general(table: WordTable, columns: Container[str], specials: Specials) -> None:
     """A line ``MAX name``, one with the result, and one for each argument or node."""
     found: list[tuple[str, str, list[str], int]] = []
     for i, line in enumerate(table.lines.tolist()):
@@ -79,12 +81,12 @@ def read_general(table: Table, columns: Container[str], specials: Specials) -> N
         specials.define(name, words[0], function, words[1:], line)
 
 
-def read_trees(objective: Table, rows: Table, specials: Specials) -> None:
+def read_trees(objective: WordTable, rows: WordTable, specials: Specials) -> None:
     """Gurobi's NLOBJ and NLCONS: a line for each node, and before a row's nodes ``name L 3``."""
     for table in (objective, rows):
         table.refuse(table.count != 3, "expected an operator, its data and its parent")
 
-    def words(table: Table) -> list[str]:
+    def words(table: WordTable) -> list[str]:
         return [word for i in range(len(table)) for word in table.row(i)]
 
     if len(objective):

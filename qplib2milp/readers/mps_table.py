@@ -20,7 +20,7 @@ _FIXED_LINE = re.compile(r" .. .{8}  .{8}  .{12}   .{8}  .{12} *")
 
 
 @dataclass(frozen=True)
-class Table:
+class WordTable:
     """Line ``lines[i]`` holds ``words[start[i] : start[i] + count[i]]``. None is blank."""
 
     spellings: Words
@@ -33,19 +33,19 @@ class Table:
     def __len__(self) -> int:
         return len(self.start)
 
-    def take(self, which: slice | Bools | Ints) -> "Table":
+    def take(self, which: slice | Bools | Ints) -> "WordTable":
         return replace(
             self, start=self.start[which], count=self.count[which], lines=self.lines[which]
         )
 
-    def followed_by(self, other: "Table") -> "Table":
+    def followed_by(self, other: "WordTable") -> "WordTable":
         both = {
             name: np.append(getattr(self, name), getattr(other, name))
             for name in ("start", "count", "lines")
         }
-        return Table(self.spellings, self.words, file=self.file, **both)
+        return WordTable(self.spellings, self.words, file=self.file, **both)
 
-    def shifted(self, by: int | Ints) -> "Table":
+    def shifted(self, by: int | Ints) -> "WordTable":
         """Without the first fields."""
         return replace(self, start=self.start + by, count=self.count - by)
 
@@ -110,11 +110,11 @@ class Table:
             raise self.error(first[at], not_a_number(words[at]))
         return values[self.indices(k, rank, "number")]
 
-    def pairs(self) -> tuple["Table", Ints]:
+    def pairs(self) -> tuple["WordTable", Ints]:
         """A line for each one or two pairs of name and value, and the line that it came from."""
-        owner = np.repeat(np.arange(len(self)), self.count // 2)
-        second = np.diff(owner, prepend=-1) == 0
-        return self.take(owner).shifted(2 * second), owner
+        whole_line = np.repeat(np.arange(len(self)), self.count // 2)
+        second = np.diff(whole_line, prepend=-1) == 0
+        return self.take(whole_line).shifted(2 * second), whole_line
 
 
 def repeats(keys: Ints) -> Bools:
@@ -125,12 +125,12 @@ def repeats(keys: Ints) -> Bools:
     return again
 
 
-def free_table(text: str, file: str) -> Table:
+def free_table(text: str, file: str) -> WordTable:
     """Fields are separated by blanks."""
     return _table(*split_words(text, _without_comments), file)
 
 
-def fixed_table(text: str, file: str) -> Table | None:
+def fixed_table(text: str, file: str) -> WordTable | None:
     """Fields stand in fixed columns, and some name holds a blank. Otherwise None."""
     words, lines = [], []
     for n, line in enumerate(_without_comments(text).split("\n")):
@@ -152,8 +152,8 @@ def _without_comments(text: str) -> str:
     return re.sub(r" \$ .*", "", text) if "$" in text else text
 
 
-def _table(spellings: list[str], words: Ints, line: Ints, file: str) -> Table:
+def _table(spellings: list[str], words: Ints, line: Ints, file: str) -> WordTable:
     start = run_starts(line).astype(line.dtype)
     count = np.diff(start, append=line.dtype.type(len(words)))
     array = np.fromiter(spellings, np.object_, len(spellings))
-    return Table(array, words, start, count, line[start] + 1, file)
+    return WordTable(array, words, start, count, line[start] + 1, file)

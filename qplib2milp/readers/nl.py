@@ -16,7 +16,7 @@ from qplib2milp.model.problem import OBJECTIVE, Origin, Problem, Sense
 from qplib2milp.readers.algebra import Algebra
 from qplib2milp.readers.detect import stem
 from qplib2milp.readers.entries import Entries
-from qplib2milp.readers.nl_expressions import Expressions
+from qplib2milp.readers.nl_expressions import PrefixExpressions
 from qplib2milp.readers.nl_header import Header, read_header
 from qplib2milp.readers.nl_logic import NoIndicator, Statement, read_statement, rows_of
 from qplib2milp.readers.nl_source import BinaryFields, Fields, TextFields
@@ -55,7 +55,7 @@ class _Reader:
         self.variables = self._names("col", "x", header.variables, header.defined)
         self.rows = self._names("row", "c", header.rows + header.logical_rows, header.objectives)
         self.algebra = Algebra(fields.file, limits)
-        self.expressions = Expressions(fields, self.variables, self.algebra, limits)
+        self.expressions = PrefixExpressions(fields, self.variables, self.algebra, limits)
         self.entries = Entries(self.algebra)
         self.sense: Sense = "min"
         self.constants: dict[int, float] = {}  # by row

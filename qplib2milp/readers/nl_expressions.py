@@ -42,7 +42,7 @@ class _Open(NamedTuple):
     depth: int
 
 
-class Expressions:
+class PrefixExpressions:
     def __init__(self, fields: Fields, names: Sequence[str], algebra: Algebra, limits: Limits):
         self.fields, self.names, self.algebra, self.limits = fields, names, algebra, limits
         self.defined: dict[int, Polynomial] = {}

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from qplib2milp.model.extras import Polynomial, added
-from qplib2milp.readers.nl_expressions import OPERATORS, Expressions
+from qplib2milp.readers.nl_expressions import OPERATORS, PrefixExpressions
 from qplib2milp.support.sparse import Bools
 
 _COMPARISONS = {
@@ -36,7 +36,7 @@ class Statement(NamedTuple):
     terms: Polynomial | None = None
 
 
-def read_statement(expressions: Expressions, depth: int = 1) -> Statement:
+def read_statement(expressions: PrefixExpressions, depth: int = 1) -> Statement:
     fields = expressions.fields
     letter = fields.letter()
     if letter in "nsl" and expressions.constant(letter):

@@ -14,7 +14,7 @@ from qplib2milp.readers.network_checks import Part, check_network
 from qplib2milp.readers.words import shown, suggestion
 from qplib2milp.support.errors import InputError
 
-Entries = Mapping[tuple[str, ...], float]
+ByLabels = Mapping[tuple[str, ...], float]
 
 SETS = {"i": "streams", "j": "pools", "k": "products", "l": "properties"}
 REQUIRED = {
@@ -56,7 +56,7 @@ _SET_OF_NODE = {Stream: "i", Tank: "j", Product: "k"}
 def network_from_symbols(
     name: str,
     sets: Mapping[str, Sequence[str]],
-    parameters: Mapping[str, Entries],
+    parameters: Mapping[str, ByLabels],
     error: Callable[[str, str], InputError],
 ) -> Network:
     """The network that the symbols state. Faults are raised as ``error(cause, symbol)``.
@@ -84,7 +84,7 @@ class _Symbols:
     def __init__(
         self,
         sets: Mapping[str, Sequence[str]],
-        parameters: Mapping[str, Entries],
+        parameters: Mapping[str, ByLabels],
         error: Callable[[str, str], InputError],
     ) -> None:
         self.sets, self.parameters, self.error = sets, parameters, error

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from qplib2milp.support.sparse import Ints, ints
 
-Rows = NDArray[np.uint64]
-ByWidth = dict[int, tuple[Ints, Rows]]  # distinct words, each with its first place
+PackedWords = NDArray[np.uint64]
+ByWidth = dict[int, tuple[Ints, PackedWords]]  # distinct words, each with its first place
 
 _CHUNK = 1 << 18  # small enough for its arrays to stay in the processor's cache
 _AT_ONCE = 1 << 15  # words that become strings
@@ -31,7 +31,7 @@ def split_words(text: str, clean: Callable[[str], str] = str) -> tuple[list[str]
     """
     small = np.int32 if len(text) < 2**31 else np.int64
     known: ByWidth = {}
-    waiting: dict[int, list[tuple[Ints, Rows]]] = defaultdict(list)
+    waiting: dict[int, list[tuple[Ints, PackedWords]]] = defaultdict(list)
     firsts: list[Ints] = []
     line_ends, size, done = [np.zeros(1, small)], 0, 0
     for data in _chunks(text, clean):
@@ -67,7 +67,7 @@ def _chunks(text: str, clean: Callable[[str], str]) -> Iterator[bytes]:
         start = end
 
 
-def _rows(data: bytes, start: Ints, length: Ints, width: int) -> Rows:
+def _rows(data: bytes, start: Ints, length: Ints, width: int) -> PackedWords:
     windows = np.ndarray(len(data) - 8 * width + 1, f"V{8 * width}", data, strides=(1,))
     rows = windows[start].view("<u8").reshape(-1, width)
     rows[:, -1] &= _TAIL[length & 7]
@@ -75,7 +75,7 @@ def _rows(data: bytes, start: Ints, length: Ints, width: int) -> Rows:
 
 
 def _first_places(
-    known: ByWidth, waiting: dict[int, list[tuple[Ints, Rows]]], start: int, end: int
+    known: ByWidth, waiting: dict[int, list[tuple[Ints, PackedWords]]], start: int, end: int
 ) -> Ints:
     """Where each waiting word first occurred. Only the new ones among them are kept."""
     places = np.empty(end - start, dtype=np.int64)
@@ -107,7 +107,7 @@ def _numbered(known: ByWidth, word: Ints) -> list[str]:
     return list(words)
 
 
-def _distinct(rows: Rows, attempt: int = 1) -> tuple[Ints, Ints]:
+def _distinct(rows: PackedWords, attempt: int = 1) -> tuple[Ints, Ints]:
     """Where each distinct row first occurs, and which of those each row is.
 
     The first row in each slot of a hash table stands for those that equal it. The others, whose

@@ -20,7 +20,7 @@ def texts(strings: Sequence[str]) -> Texts:
 
 
 @dataclass
-class _Block:
+class _Named:
     family: str
     names: Texts
     low: Floats
@@ -40,10 +40,10 @@ class Builder:
         self._structure, self._limits = structure, limits
         columns, rows = structure.columns, structure.rows
         self.subjects = texts(columns.subjects)
-        self._columns = [_Block("", texts(columns.names), selection.lower, selection.upper)]
+        self._columns = [_Named("", texts(columns.names), selection.lower, selection.upper)]
         self._integer = [columns.integer]
         self._column_count, self._row_count, self._nonzeros = len(columns), 0, 0
-        self._rows: list[_Block] = []
+        self._rows: list[_Named] = []
         self._entries: list[Linear] = []
         self._constants: list[Linear] = []
         self._dropped_rows = [ints([])]
@@ -54,7 +54,7 @@ class Builder:
         problem = structure.problem
         own = legal_names(problem.rows, len((problem.written or problem).rows))
         count = len(own)
-        self._append(_Block("original", texts(own), rows.lhs[:count], rows.rhs[:count]))
+        self._append(_Named("original", texts(own), rows.lhs[:count], rows.rhs[:count]))
         self.rows("lift", "sum", self.subjects[rows.sums], 0, 0)
 
     def numbered(self, columns: Ints) -> Texts:
@@ -97,7 +97,7 @@ class Builder:
             self._column_count, prefix(family, role), subjects, labels, where
         )
         low, high = (np.broadcast_to(floats(bound), at.shape)[at] for bound in (lower, upper))
-        self._columns.append(_Block(family, names, low, high))
+        self._columns.append(_Named(family, names, low, high))
         self._integer.append(np.full(len(names), integer))
         self._column_count += len(names)
         return index
@@ -115,10 +115,10 @@ class Builder:
     ) -> Ints:
         index, names, at = self._new(self._row_count, prefix(family, role), subjects, labels, where)
         low, high = (np.broadcast_to(floats(side), at.shape)[at] for side in (lhs, rhs))
-        self._append(_Block(family, names, low, high))
+        self._append(_Named(family, names, low, high))
         return index
 
-    def _append(self, block: _Block) -> None:
+    def _append(self, block: _Named) -> None:
         self._rows.append(block)
         self._row_count += len(block.names)
 
@@ -200,6 +200,6 @@ class Builder:
         return Linear(row[:end], column[:end], value[:end]).merged()
 
 
-def _joined(blocks: list[_Block]) -> tuple[Texts, Floats, Floats]:
+def _joined(blocks: list[_Named]) -> tuple[Texts, Floats, Floats]:
     names, low, high = zip(*((b.names, b.low, b.high) for b in blocks), strict=True)
     return np.concatenate(names), np.concatenate(low), np.concatenate(high)

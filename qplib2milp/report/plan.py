@@ -11,7 +11,7 @@ from qplib2milp.model.problem import NetworkMap
 from qplib2milp.report.blend import Blend
 from qplib2milp.report.limits import reached_limits, remark
 from qplib2milp.support.sparse import Floats
-from qplib2milp.support.workbook import Entry, Rows, Styled
+from qplib2milp.support.workbook import Entry, SheetRows, Styled
 from qplib2milp.writers.network_workbook import node_cells
 
 _STATUS = {
@@ -23,7 +23,9 @@ _STATUS = {
 _Rows = Iterator[list[Entry]]
 
 
-def plan_sheets(network_map: NetworkMap, x: Floats, record: Mapping[str, Any]) -> dict[str, Rows]:
+def plan_sheets(
+    network_map: NetworkMap, x: Floats, record: Mapping[str, Any]
+) -> dict[str, SheetRows]:
     """``record`` is what ``solve`` or ``verify`` found."""
     plan = _Sheets(Blend(network_map, x))
     sheets = {

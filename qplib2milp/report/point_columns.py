@@ -9,12 +9,12 @@ from qplib2milp.search.check import evaluate
 from qplib2milp.support.sparse import Floats
 from qplib2milp.writers.network_workbook import node_cells
 
-Columns = dict[str, dict[str, str | float]]
+PointColumns = dict[str, dict[str, str | float]]
 
 
 def point_columns(
     problem: Problem, network_map: NetworkMap, x: Floats
-) -> tuple[dict[str, float], Columns]:
+) -> tuple[dict[str, float], PointColumns]:
     """The values without noise, and the columns. Each pipe's flow stands in one row."""
     network, names = network_map.network, problem.variables
     allowed = max(evaluate(problem, x).violation, 1e-7)
@@ -24,7 +24,7 @@ def point_columns(
             x = quiet
             break
     layout, ends = Lowering(network), node_cells(network)[1]
-    columns: Columns = {"from": {}, "to": {}, "flow": {}, "meaning": {}}
+    columns: PointColumns = {"from": {}, "to": {}, "flow": {}, "meaning": {}}
     meaning = columns["meaning"]
 
     def by_stream(places: list[int], node: int, where: str) -> None:

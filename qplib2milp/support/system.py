@@ -45,7 +45,7 @@ class Family:
     def __init__(
         self, command: Sequence[str], scratch: Path, *, interruptible: bool = False, **options: Any
     ) -> None:
-        self._tie = _JobObject() if _windows() else _Group(scratch)
+        self._tie = _JobObject() if _windows() else _ProcessGroup(scratch)
         self._members: list[Any] = []
         self._next_census = 0.0
         try:
@@ -89,7 +89,7 @@ class Family:
         return total / 1e6
 
 
-class _Group:
+class _ProcessGroup:
     """Linux and macOS: a process group, whose guard is there before its first member."""
 
     def __init__(self, scratch: Path) -> None:

@@ -24,10 +24,10 @@ class Styled:
 
 
 Entry = Styled | str | float | None  # nothing is written for None and for what is not finite
-Rows = Sequence[Sequence[Entry]]
+SheetRows = Sequence[Sequence[Entry]]
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
+def write_workbook(path: PathLike, sheets: Mapping[str, SheetRows]) -> None:
     """The first row of each sheet holds its headings."""
     from openpyxl import Workbook
     from openpyxl.writer.excel import ExcelWriter
@@ -50,7 +50,7 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
         file.write(final.getvalue())
 
 
-def _fill(sheet: Any, rows: Rows) -> None:
+def _fill(sheet: Any, rows: SheetRows) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 

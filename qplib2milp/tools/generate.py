@@ -58,8 +58,8 @@ def random_network(
         [whole(math.ceil(tank.upper / 5), math.floor(4 * tank.upper / 5)) for _ in terminals]
         for tank in tanks
     ]
-    inlets = _links([[uniform() for _ in sources] for _ in tanks], density)
-    outlets = _links([[uniform() for _ in terminals] for _ in tanks], density)
+    inlets = _pipes([[uniform() for _ in sources] for _ in tanks], density)
+    outlets = _pipes([[uniform() for _ in terminals] for _ in tanks], density)
     arcs = [Arc(i, streams + j) for i, j in sorted((i, j) for j, i in inlets)]
     arcs += [
         Arc(streams + j, streams + pools + k, capacity=min(float(pipes[j][k]), terminals[k].upper))
@@ -69,15 +69,15 @@ def random_network(
     return Network(name, names, tuple(sources), tuple(tanks), tuple(terminals), tuple(arcs))
 
 
-def _links(draws: list[list[float]], density: float) -> set[tuple[int, int]]:
+def _pipes(draws: list[list[float]], density: float) -> set[tuple[int, int]]:
     """The pairs (pool, node) that drew below ``density``, and those that keep all connected."""
-    links = set()
+    pipes = set()
     for pool, row in enumerate(draws):
         ranked = sorted(range(len(row)), key=row.__getitem__)
-        links |= {(pool, n) for rank, n in enumerate(ranked) if rank < 2 or row[n] < density}
+        pipes |= {(pool, n) for rank, n in enumerate(ranked) if rank < 2 or row[n] < density}
     for node, column in enumerate(zip(*draws, strict=True)):
-        links.add((column.index(min(column)), node))
-    return links
+        pipes.add((column.index(min(column)), node))
+    return pipes
 
 
 def _check(

@@ -22,7 +22,7 @@ _EXTRAS = {
 }
 
 
-class _Pipe(NamedTuple):
+class _ArcKind(NamedTuple):
     """A kind of arc: its JSON list and the keys of its ends, then its GAMS symbols."""
 
     key: str
@@ -34,25 +34,25 @@ class _Pipe(NamedTuple):
 
 
 _PIPES = {
-    (Stream, Tank): _Pipe(
+    (Stream, Tank): _ArcKind(
         "component_to_pool_fraction", "component", "pool", "inlet", "inlet_cost", "i,j"
     ),
-    (Tank, Tank): _Pipe("pool_to_pool_bound", "from", "to", "transfer", "transfer_cost", "j,j"),
-    (Tank, Product): _Pipe(
+    (Tank, Tank): _ArcKind("pool_to_pool_bound", "from", "to", "transfer", "transfer_cost", "j,j"),
+    (Tank, Product): _ArcKind(
         "pool_to_product_bound", "pool", "product", "upsilon", "outlet_cost", "j,k"
     ),
-    (Stream, Product): _Pipe(
+    (Stream, Product): _ArcKind(
         "component_to_product_bound", "component", "product", "bypass", "bypass_cost", "i,k"
     ),
 }
 
 
-def _arcs_by_pipe(network: Network) -> dict[_Pipe, list[Arc]]:
+def _arcs_by_pipe(network: Network) -> dict[_ArcKind, list[Arc]]:
     for pool in network.pools:
         if pool.lower:
             raise OutputError(f"the format has no place for the least flow through {pool.name}")
     nodes = network.nodes
-    arcs: dict[_Pipe, list[Arc]] = {pipe: [] for pipe in _PIPES.values()}
+    arcs: dict[_ArcKind, list[Arc]] = {pipe: [] for pipe in _PIPES.values()}
     for arc in network.arcs:
         arcs[_PIPES[type(nodes[arc.tail]), type(nodes[arc.head])]].append(arc)
     return arcs
@@ -81,7 +81,7 @@ def json_text(network: Network) -> Iterator[str]:
     def qualities(limits: Mapping[str, float]) -> dict[str, float] | None:
         return {name: value for name, value in limits.items() if abs(value) < inf} or None
 
-    def link(arc: Arc, pipe: _Pipe) -> dict[str, Any]:
+    def link(arc: Arc, pipe: _ArcKind) -> dict[str, Any]:
         item: dict[str, Any] = {pipe.tail: nodes[arc.tail].name, pipe.head: nodes[arc.head].name}
         if pipe.capacity == "inlet" or arc.share < 1:
             item["fraction"] = arc.share

@@ -23,13 +23,13 @@ def _fitted(
 ) -> list[str]:
     """Names with the same ``key`` collide. The first that needs no cleaning keeps its spelling."""
     result = [clean(name) for name in names]
-    owner: dict[str, int] = {}
+    taken_by: dict[str, int] = {}
     for i, name in enumerate(names):
         if result[i] == name:
-            owner.setdefault(key(name), i)
+            taken_by.setdefault(key(name), i)
     counts: dict[str, int] = {}
     for i, name in enumerate(result):
-        while owner.setdefault(key(result[i]), i) != i:
+        while taken_by.setdefault(key(result[i]), i) != i:
             counts[name] = counts.get(name, 1) + 1
             result[i] = f"{name[: _GAMS_LENGTH - 10]}_{counts[name]}"
     return result

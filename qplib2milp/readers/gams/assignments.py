@@ -7,7 +7,7 @@ from math import isinf
 from qplib2milp.readers.gams.expressions import Expressions
 from qplib2milp.readers.gams.indexing import NOWHERE
 from qplib2milp.readers.gams.joins import Scope
-from qplib2milp.readers.gams.store import VARIABLE_ATTRIBUTES, Symbol, Table
+from qplib2milp.readers.gams.store import VARIABLE_ATTRIBUTES, Symbol, SymbolValues
 from qplib2milp.readers.gams.syntax import Node, kind_of, token
 
 Action = Callable[[], None]
@@ -25,7 +25,7 @@ class Assignments:
         self.source = expressions.source
         self.keep_zeros = keep_zeros
 
-    def targets(self, statement: Node) -> list[Table]:
+    def targets(self, statement: Node) -> list[SymbolValues]:
         """The tables that a statement itself may change."""
         kind = kind_of(statement)
         if kind == "assignment":
@@ -39,7 +39,7 @@ class Assignments:
             return [table for tables in found for table in tables]
         return []
 
-    def option_targets(self, setting: Node) -> list[Table]:
+    def option_targets(self, setting: Node) -> list[SymbolValues]:
         name, value = setting.children
         if name.lower() in ("clear", "kill", "shuffle") and value:
             name = token("NAME", value[1:].strip(), value.start_pos)
@@ -50,12 +50,12 @@ class Assignments:
         symbol = self.store.find(name)
         return list(map(symbol.table, VARIABLE_ATTRIBUTES if symbol.kind == "variable" else [""]))
 
-    def _target(self, reference: Node) -> tuple[Symbol, list[Table]]:
+    def _target(self, reference: Node) -> tuple[Symbol, list[SymbolValues]]:
         name, suffix, _ = reference.children
         symbol = self.store.find(name)
         return symbol, self._tables(symbol, suffix[1:].lower() if suffix else "", name.start_pos)
 
-    def _tables(self, symbol: Symbol, attribute: str, position: int) -> list[Table]:
+    def _tables(self, symbol: Symbol, attribute: str, position: int) -> list[SymbolValues]:
         if symbol.kind == "variable" and attribute in VARIABLE_ATTRIBUTES:
             return [symbol.table(name) for name in VARIABLE_ATTRIBUTES[attribute]]
         if symbol.kind in ("set", "parameter") and not attribute:
@@ -67,7 +67,7 @@ class Assignments:
         hint = ": use .lo, .up, .fx or .l" if symbol.kind == "variable" else ""
         raise self.source.error(position, f"the {symbol.kind} {name} cannot be assigned{hint}")
 
-    def _value_target(self, run: Node, match: re.Match[str]) -> list[Table]:
+    def _value_target(self, run: Node, match: re.Match[str]) -> list[SymbolValues]:
         position = run.start_pos + match.start()
         symbol = self.store.symbols.get(match[1].lower())
         symbol = symbol or self.store.find(token("NAME", match[1], position))

@@ -15,7 +15,7 @@ _TEST = re.compile(
 )
 
 
-class Conditions:
+class IfConditions:
     def __init__(
         self,
         variables: Substitution,

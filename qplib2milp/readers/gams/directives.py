@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.readers.gams.comments import Comments
-from qplib2milp.readers.gams.conditions import WORD, Conditions, unquoted
+from qplib2milp.readers.gams.conditions import WORD, IfConditions, unquoted
 from qplib2milp.readers.gams.includes import Outside, file_name
 from qplib2milp.readers.gams.macros import Macros
 from qplib2milp.readers.gams.source import Source, Stretch
@@ -62,7 +62,7 @@ class _LinePass:
         self.macros = Macros(self.error, self._count_expansion)
         self.files: list[_File] = []
         self.variables = Substitution(file, options.set, self._count_expansion)
-        self.conditions = Conditions(self.variables, self._number, self._exists, self.error)
+        self.conditions = IfConditions(self.variables, self._number, self._exists, self.error)
         self.inclusions = self.size = self.expanded = 0
 
     def error(self, cause: str, reason: Reason = "malformed", line: int = 0) -> InputError:

@@ -13,7 +13,7 @@ from qplib2milp.readers.gams.expressions import Expressions
 from qplib2milp.readers.gams.indicators import PutFiles, mentions_indicator
 from qplib2milp.readers.gams.joins import Scope
 from qplib2milp.readers.gams.source import Unknown
-from qplib2milp.readers.gams.store import Store, Table
+from qplib2milp.readers.gams.store import Store, SymbolValues
 from qplib2milp.readers.gams.syntax import Node, inner_statements, kind_of, position_of, token
 
 # So that an endless while or repeat is refused soon, it gets a part of the limit on elements,
@@ -35,7 +35,7 @@ _OPTIONS = re.compile(
 )
 
 
-class _Reached(Exception):
+class _AtSolve(Exception):
     """The chosen solve."""
 
 
@@ -69,7 +69,7 @@ class Machine:
             for statement in statements:
                 self.store.work = 0
                 self._statement(statement, Scope({}))()
-        except _Reached as reached:
+        except _AtSolve as reached:
             return reached.args[0]
         except _Jump as jump:
             raise self.source.error(
@@ -89,7 +89,7 @@ class Machine:
     def _statement(self, node: Node, scope: Scope) -> Action:
         """Compiles the statement when it first runs, and deals with what it cannot know."""
         compiled: Action | None = None
-        reads: list[tuple[Table, int]] = []
+        reads: list[tuple[SymbolValues, int]] = []
 
         def run() -> None:
             nonlocal compiled
@@ -105,7 +105,7 @@ class Machine:
 
         return run
 
-    def _require_known(self, reads: list[tuple[Table, int]]) -> None:
+    def _require_known(self, reads: list[tuple[SymbolValues, int]]) -> None:
         for table, position in reads:
             self.store.require_known(table, position)
 
@@ -121,7 +121,7 @@ class Machine:
         for table in self._changed(node):
             table.unknown = unknown
 
-    def _changed(self, node: Node) -> list[Table]:
+    def _changed(self, node: Node) -> list[SymbolValues]:
         return [t for inner in inner_statements([node]) for t in self.assignments.targets(inner)]
 
     def _compile(self, node: Node, scope: Scope) -> Action:
@@ -152,7 +152,7 @@ class Machine:
     def _solve(self, node: Node) -> None:
         self.solves += 1
         if self.solves == self._wanted:
-            raise _Reached(node)
+            raise _AtSolve(node)
         where = self.source.where(position_of(node))
         cause = f"the model depends on a result of the solve on {where}, and no solve is run"
         variables = self.store.of_kind("variable")

@@ -20,7 +20,7 @@ from qplib2milp.readers.gams.store import (
     EPS_OR_ZERO,
     VARIABLE_ATTRIBUTES,
     Store,
-    Table,
+    SymbolValues,
 )
 from qplib2milp.readers.gams.syntax import (
     DECIMAL_COMMA,
@@ -319,7 +319,7 @@ class Expressions:
     # Domains
 
     def over(
-        self, node: Node, scope: Scope, summand: Node = None, changing: Sequence[Table] = ()
+        self, node: Node, scope: Scope, summand: Node = None, changing: Sequence[SymbolValues] = ()
     ) -> tuple[Passes, Scope]:
         """The passes of a sum or loop over ``(i,j)$condition``, and the scope within it."""
         sets, *conditions = node.children if kind_of(node) == "conditional" else [node]
@@ -335,7 +335,9 @@ class Expressions:
         inside = join.inside(bool(conditions))
         return join.passes(self.all_of(conditions, inside) if conditions else None), inside
 
-    def hints(self, nodes: Sequence[Node], domain: Domain, changing: Sequence[Table] = ()) -> Hints:
+    def hints(
+        self, nodes: Sequence[Node], domain: Domain, changing: Sequence[SymbolValues] = ()
+    ) -> Hints:
         """What holds wherever all these expressions are other than zero."""
         tests = [test for node in nodes for test in self.zeros.needed(node)] if domain.fresh else []
         found = (self.indexing.pattern(t, domain.scope) for t in tests if t.data == "reference")

@@ -19,7 +19,7 @@ from qplib2milp.readers.gams.objective import fold_objective
 from qplib2milp.readers.gams.polynomials import Polynomials
 from qplib2milp.readers.gams.store import Key, Store, Symbol
 from qplib2milp.readers.gams.syntax import Node, position_of
-from qplib2milp.readers.gams.terms import Columns, PlainRow
+from qplib2milp.readers.gams.terms import ColumnNumbers, PlainRow
 from qplib2milp.readers.gams.variables import CONTINUOUS, RELAXED, Variables
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.names import distinct
@@ -29,7 +29,7 @@ _MODEL_TYPES = (*CONTINUOUS, *RELAXED, "mip", "miqcp", "minlp")
 _Part = TypeVar("_Part", Operation, SpecialSet)
 
 
-class _Row(NamedTuple):
+class _Equation(NamedTuple):
     name: str
     position: int
     terms: Polynomial
@@ -40,14 +40,14 @@ class _Row(NamedTuple):
 
 def generate(store: Store, solve: Node, name: str) -> Problem:
     """The problem, with the file but no notes in its origin."""
-    return _Generation(store, solve).problem(name)
+    return _Generator(store, solve).problem(name)
 
 
-class _Generation:
+class _Generator:
     def __init__(self, store: Store, solve: Node) -> None:
         self.store = store
         self.source = store.source
-        self.columns = Columns(store)
+        self.columns = ColumnNumbers(store)
         self.expressions = Expressions(store)
         self.polynomials = Polynomials(self.expressions, self.columns)
         self.position = position_of(solve)
@@ -78,7 +78,7 @@ class _Generation:
 
     # Rows
 
-    def _rows(self) -> list[_Row]:
+    def _rows(self) -> list[_Equation]:
         rows = []
         for equation in self.model.definition:
             definition = equation.definition
@@ -93,7 +93,7 @@ class _Generation:
             self.source.check("max_count", len(rows), self.position)
         return rows
 
-    def _plain_row(self, equation: Symbol, row: PlainRow) -> _Row | None:
+    def _plain_row(self, equation: Symbol, row: PlainRow) -> _Equation | None:
         self.store.domain(equation, 0, row.position)
         terms = self.columns.polynomial(row.terms)
         if terms is None:
@@ -101,7 +101,7 @@ class _Generation:
             self.polynomials.run(row.terms, row.terms_position, Scope({}))(terms, 1.0)
         return self._row(equation, (), row.position, terms, row.relation, row.rhs)
 
-    def _indexed_rows(self, equation: Symbol, definition: Node) -> Iterator[_Row]:
+    def _indexed_rows(self, equation: Symbol, definition: Node) -> Iterator[_Equation]:
         head, left, sign, right = definition.children
         reference, *conditions = head.children
         arguments, position, relation = reference.children[2], position_of(head), sign[1].lower()
@@ -121,7 +121,7 @@ class _Generation:
         )
         self.source.check("max_count", inside.repeats, position)
         add_left, add_right = (self.polynomials.adder(side, inside) for side in (left, right))
-        rows: dict[Key, _Row] = {}
+        rows: dict[Key, _Equation] = {}
         for _ in passes():
             if NOWHERE not in (labels := key()):
                 terms: Polynomial = {}
@@ -140,7 +140,7 @@ class _Generation:
         terms: Polynomial,
         relation: str,
         side: float = 0.0,
-    ) -> _Row | None:
+    ) -> _Equation | None:
         """A row, or None if it has no variables and holds."""
         name = self.store.name(equation, key)
         side -= terms.pop((), 0.0)
@@ -149,7 +149,7 @@ class _Generation:
             self.nonzeros += len(terms)
             self.source.check("max_nonzeros", self.nonzeros, position)
             switch = self.indicators.switch(equation, key) if self.indicators.rules else None
-            return _Row(name, position, terms, lhs, rhs, switch)
+            return _Equation(name, position, terms, lhs, rhs, switch)
         if not lhs - 1e-9 <= 0 <= rhs + 1e-9:
             cause = f"{name} has no variables and cannot hold: 0 ={relation.upper()}= {side:g}"
             raise self.source.error(position, cause)

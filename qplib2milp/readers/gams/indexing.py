@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from qplib2milp.readers.gams.joins import Domain, Lag, Pattern, Scope
-from qplib2milp.readers.gams.store import Key, Store, Symbol, Table, picker
+from qplib2milp.readers.gams.store import Key, Store, Symbol, SymbolValues, picker
 from qplib2milp.readers.gams.substitution import SUPPLIED
 from qplib2milp.readers.gams.syntax import Node, kind_of, position_of, tokens, tree, unset_cause
 from qplib2milp.readers.gams.terms import NAME, summands
@@ -20,12 +20,12 @@ class Indexing:
         self.source = store.source
         self.number = number
         self.cursor: list[int] = []
-        self.reads: list[tuple[Table, int]] = []  # what the code compiled so far depends on
+        self.reads: list[tuple[SymbolValues, int]] = []  # what the code compiled so far depends on
         self._constants: dict[int, int] = {}  # the slot of each quoted label
         self._controlled: dict[str, Sequence[Node]] = {}  # the arguments of each set's domain
         self._orders: dict[tuple[Symbol, bool], tuple[list[Key], list[int], dict[int, int]]] = {}
 
-    def read(self, symbol: Symbol, attribute: str, position: int) -> Table:
+    def read(self, symbol: Symbol, attribute: str, position: int) -> SymbolValues:
         table = symbol.table(attribute)
         self.store.require_known(table, position)
         self.reads.append((table, position))
@@ -76,9 +76,9 @@ class Indexing:
         steps: list[Callable[[], None]] = []
         indices = [(node, *index) for node in nodes for index in self.indices(node, scope, steps)]
         domain = self.store.domain(symbol, len(indices), position)
-        for (node, slot, owner), parent in zip(indices, domain, strict=True):
+        for (node, slot, index_set), parent in zip(indices, domain, strict=True):
             if parent:
-                self._check_domain(slot, owner, parent, symbol, node)
+                self._check_domain(slot, index_set, parent, symbol, node)
         return self._reader([slot for _, slot, _ in indices], steps)
 
     def labels(self, node: Node, scope: Scope) -> Callable[[], Key]:
@@ -129,20 +129,24 @@ class Indexing:
         return inner or list(zip(slots, symbol.domain or (), strict=True))
 
     def _check_domain(
-        self, slot: int, owner: Symbol | None, parent: Symbol, symbol: Symbol, node: Node
+        self, slot: int, index_set: Symbol | None, parent: Symbol, symbol: Symbol, node: Node
     ) -> None:
         members = parent.table().values
         label = self.cursor[slot]
         if kind_of(node) == "STRING" and label != NOWHERE and (label,) not in members:
             raise self.store.outside(label, parent, symbol, node.start_pos)
-        ancestor, seen = owner, set()
+        ancestor, seen = index_set, set()
         while ancestor and ancestor is not parent and ancestor not in seen:
             seen.add(ancestor)
             ancestor = ancestor.domain[0] if ancestor.domain else None
-        if owner and ancestor is not parent and not owner.table().values.keys() <= members.keys():
+        if (
+            index_set
+            and ancestor is not parent
+            and not index_set.table().values.keys() <= members.keys()
+        ):
             cause = f"{symbol.name} is declared over {parent.name} at this place"
             raise self.source.error(
-                position_of(node), f"{cause}, and {owner.name} is no subset of it"
+                position_of(node), f"{cause}, and {index_set.name} is no subset of it"
             )
 
     def _singleton(self, symbol: Symbol, position: int, steps: list[Callable[[], None]]) -> Key:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from qplib2milp.readers.gams.store import Key, Store, Symbol, Table, picker
+from qplib2milp.readers.gams.store import Key, Store, Symbol, SymbolValues, picker
 
 Passes = Callable[[], Iterator[None]]
 """Moves the cursor to each combination of labels in turn."""
@@ -29,7 +29,7 @@ class Scope(NamedTuple):
 class Pattern(NamedTuple):
     """The labels in these slots must be a key of this table."""
 
-    table: Table
+    table: SymbolValues
     slots: Key
 
 

@@ -15,9 +15,8 @@ from qplib2milp.readers.gams.syntax import Node, inner_statements, kind_of
 from qplib2milp.readers.gams.terms import NAME
 from qplib2milp.readers.lowering import lower_network
 from qplib2milp.readers.network_checks import Part, check_network, check_size
+from qplib2milp.readers.symbols import ByLabels
 from qplib2milp.support.errors import InputError
-
-Entries = dict[tuple[str, ...], float]
 
 
 class _Data:
@@ -33,7 +32,7 @@ class _Data:
             return InputError(cause, self.store.source.file)
         return InputError(cause, *self.store.source.place(symbol.position)[:2])
 
-    def entries(self, name: str, dimension: int | None = None) -> Entries:
+    def entries(self, name: str, dimension: int | None = None) -> ByLabels:
         symbol, labels = self.store.symbols[name], self.store.labels
         self.store.require_known(symbol.table(), symbol.position)
         if dimension is not None:
@@ -149,7 +148,7 @@ def _paper(data: _Data) -> Network:
     """The symbols of Chen, Maravelias and Zhang."""
     kinds = {name: symbol.kind for name, symbol in data.store.symbols.items()}
     sets = {name: data.members(name) for name in paper.SETS if kinds.get(name) == "set"}
-    parameters: dict[str, Entries] = {}
+    parameters: dict[str, ByLabels] = {}
     for name, indices in paper.PARAMETERS.items():
         if kinds.get(name) == "parameter":
             data.require_order(name, indices, paper.SETS)

@@ -19,7 +19,7 @@ from qplib2milp.readers.gams.functions import (
 from qplib2milp.readers.gams.indexing import NOWHERE
 from qplib2milp.readers.gams.joins import Scope
 from qplib2milp.readers.gams.syntax import Node, kind_of, position_of, text_of, token, tree
-from qplib2milp.readers.gams.terms import NAME, Columns, spelt_out, summands
+from qplib2milp.readers.gams.terms import NAME, ColumnNumbers, spelt_out, summands
 from qplib2milp.support.errors import InputError
 
 Adder = Callable[[Polynomial, float], None]
@@ -32,7 +32,7 @@ _IDLE = {"min": {(): inf}, "max": {(): -inf}}
 class Polynomials:
     """What is not quadratic goes to ``algebra``, where positions stand for lines."""
 
-    def __init__(self, expressions: Expressions, columns: Columns) -> None:
+    def __init__(self, expressions: Expressions, columns: ColumnNumbers) -> None:
         self.expressions = expressions
         self.columns = columns
         self.store = expressions.store

@@ -12,7 +12,7 @@ from qplib2milp.readers.gams.functions import OPERATORS, as_operator
 from qplib2milp.readers.gams.indexing import Indexing
 from qplib2milp.readers.gams.joins import Narrowing, Scope, Spans
 from qplib2milp.readers.gams.source import Unknown
-from qplib2milp.readers.gams.store import Store, Table
+from qplib2milp.readers.gams.store import Store, SymbolValues
 from qplib2milp.readers.gams.syntax import Node, inner_statements, kind_of, position_of, tokens
 from qplib2milp.readers.gams.terms import NAME, summands
 
@@ -99,7 +99,7 @@ class Comparisons:
     """
 
     def __init__(
-        self, indexing: Indexing, zeros: Zeros, scope: Scope, changing: Sequence[Table]
+        self, indexing: Indexing, zeros: Zeros, scope: Scope, changing: Sequence[SymbolValues]
     ) -> None:
         self.indexing, self.zeros, self.scope, self.changing = indexing, zeros, scope, changing
         self.store = indexing.store

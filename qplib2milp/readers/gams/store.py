@@ -70,7 +70,7 @@ def picker(places: Sequence[int]) -> Callable[[Sequence[int]], Key]:
     return lambda values: (values[place],)
 
 
-class Table:
+class SymbolValues:
     """The entries of a set, a parameter or one attribute of a variable."""
 
     __slots__ = ("_groups", "_members", "assigned_at", "unknown", "values")
@@ -128,11 +128,11 @@ class Symbol:
     has_data: bool = False
     may_be_na: bool = False
     definition: Node = None  # of an equation; of a model, its equations; of a file, its name
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, SymbolValues] = field(default_factory=dict)
 
-    def table(self, attribute: str = "") -> Table:
+    def table(self, attribute: str = "") -> SymbolValues:
         if attribute not in self.tables:
-            self.tables[attribute] = Table()
+            self.tables[attribute] = SymbolValues()
         return self.tables[attribute]
 
     def default(self, attribute: str) -> float:
@@ -194,7 +194,7 @@ class Store:
         cause = f"'{self.labels[label]}' is not in the set {domain.name}"
         return self.source.error(position, f"{cause}, over which {symbol.name} is declared")
 
-    def require_known(self, table: Table, position: int) -> None:
+    def require_known(self, table: SymbolValues, position: int) -> None:
         if isinstance(table.unknown, str):
             raise self.source.unknown(position, table.unknown)
         if table.unknown:

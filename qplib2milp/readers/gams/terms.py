@@ -23,7 +23,7 @@ class PlainRow(NamedTuple):
     rhs: float
 
 
-class Columns:
+class ColumnNumbers:
     """Numbers the single variables, such as x(i1,j2), as they are met."""
 
     def __init__(self, store: Store) -> None:

@@ -22,7 +22,7 @@ from qplib2milp.support.errors import and_more
 from qplib2milp.support.intervals import over
 
 
-class _Row(NamedTuple):
+class _QuotientRow(NamedTuple):
     """rest + top / bottom"""
 
     rest: Polynomial
@@ -73,7 +73,7 @@ def empty_blend_note(where: str) -> Note:
     return Note("empty blend", text)
 
 
-def _parts(draft: Draft, i: int) -> _Row | None:
+def _parts(draft: Draft, i: int) -> _QuotientRow | None:
     if i == OBJECTIVE or not any(map(isfinite, draft.sides[i])):
         return None
     rest, tops, bottom = {}, [], None
@@ -91,10 +91,10 @@ def _parts(draft: Draft, i: int) -> _Row | None:
     top = added(*tops)
     if rest and any(factorings(top, bottom)):  # a flow times a quality, and so a pool
         return None
-    return _Row(rest, top, bottom)
+    return _QuotientRow(rest, top, bottom)
 
 
-def _state_range(draft: Draft, i: int, row: _Row, ranges: term_ranges.TermRanges) -> None:
+def _state_range(draft: Draft, i: int, row: _QuotientRow, ranges: term_ranges.TermRanges) -> None:
     """From q·(a + b + 1e-6) = 3a + b, propagation would bound q only by millions."""
     (((j,), value),), (lhs, rhs) = row.rest.items(), draft.sides[i]
     stated = draft.bounds[j]
@@ -106,7 +106,7 @@ def _state_range(draft: Draft, i: int, row: _Row, ranges: term_ranges.TermRanges
         draft.tighten(j, (low, round_up(ends[1], size) if isinf(stated[1]) else stated[1]))
 
 
-def _clear(draft: Draft, i: int, row: _Row, sign: int) -> None:
+def _clear(draft: Draft, i: int, row: _QuotientRow, sign: int) -> None:
     (lhs, rhs), name = draft.sides[i], draft.rows[i]
     limits = [(rhs, (0.0, 0.0))] if lhs == rhs else [(rhs, (-inf, 0.0)), (lhs, (0.0, inf))]
     for second, (limit, sides) in enumerate(pair for pair in limits if isfinite(pair[0])):
@@ -128,7 +128,7 @@ def _cancelled(left: Polynomial, right: Polynomial) -> Polynomial:
 
 
 def _has_no_mass(
-    draft: Draft, i: int, row: _Row, sign: int, ranges: term_ranges.TermRanges
+    draft: Draft, i: int, row: _QuotientRow, sign: int, ranges: term_ranges.TermRanges
 ) -> bool:
     """Whether the new row and a denominator of 0 force the numerator to be 0 too."""
     lhs, rhs = draft.sides[i]

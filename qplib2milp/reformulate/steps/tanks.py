@@ -60,7 +60,7 @@ class Tanks(Reduction[Problem]):
         switched = switched.take(np.isin(switched.column, [c for cs in tanks.values() for c in cs]))
         if not len(switched.row):
             return cls(problem, problem, switched, switched)
-        draft, small = _Draft(problem), len(tanks) * len(problem.linear.row) <= _MOST_WORK
+        draft, small = _TankDraft(problem), len(tanks) * len(problem.linear.row) <= _MOST_WORK
         for flows, qualities in tanks.items():
             stock = _stock(flows, uses[qualities[0]])
             if stock is not None and not (small and _covers(problem, stock, flows)):
@@ -130,7 +130,7 @@ def _covers(problem: Problem, stock: int, flows: tuple[int, ...]) -> bool:
     return highs.run(model) == "Infeasible"
 
 
-class _Draft(Draft):
+class _TankDraft(Draft):
     def __init__(self, source: Problem) -> None:
         super().__init__(source, None)
         self.definitions: list[Linear] = []

@@ -40,7 +40,7 @@ class Lineup:
 
 
 @dataclass(frozen=True)
-class Mean:
+class ShiftedMean:
     """A shifted geometric mean, and its ratio to the baseline's with a 95% interval."""
 
     value: float | None = None
@@ -55,8 +55,8 @@ class Standing:
     cuts: list[str]
     solved: int
     profile: list[tuple[float, float]]
-    seconds: Mean
-    nodes: Mean
+    seconds: ShiftedMean
+    nodes: ShiftedMean
     gap_closed: float | None
     rows: float | None
     convert_seconds: float | None
@@ -115,7 +115,7 @@ def compare(runs: Sequence[Run], lineup: Lineup, keep: Filter) -> Comparison:
                 solved=sum(run.solved for run in own),
                 profile=curves[m],
                 seconds=seconds[m],
-                nodes=nodes[m] if nodes else Mean(),
+                nodes=nodes[m] if nodes else ShiftedMean(),
                 gap_closed=_average([shares[m] for shares in closed]),
                 rows=_average([run.rows for run in own]),
                 convert_seconds=_average([run.convert_seconds for run in own]),
@@ -141,7 +141,9 @@ def _cases(runs: Sequence[Run], lineup: Lineup) -> list[Case]:
     ]
 
 
-def _means(cases: list[Case], table: Sequence[Sequence[float | None]], shift: float) -> list[Mean]:
+def _means(
+    cases: list[Case], table: Sequence[Sequence[float | None]], shift: float
+) -> list[ShiftedMean]:
     if not cases:
         return []
     values = np.array(table, dtype=float)
@@ -151,7 +153,7 @@ def _means(cases: list[Case], table: Sequence[Sequence[float | None]], shift: fl
     means = statistics.shifted_means(values, shift).tolist()
     intervals = statistics.ratio_intervals(values, groups, shift)
     return [
-        Mean(mean, mean / means[0] if means[0] else None, *(interval or ()))
+        ShiftedMean(mean, mean / means[0] if means[0] else None, *(interval or ()))
         for mean, interval in zip(means, intervals, strict=True)
     ]
 

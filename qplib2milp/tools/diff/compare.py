@@ -11,9 +11,9 @@ import numpy as np
 
 from qplib2milp.model.extras import SpecialSet
 from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, ints, offsets, run_starts, totals
-from qplib2milp.tools.diff.normal import Side
+from qplib2milp.tools.diff.normal import NormalModel
 from qplib2milp.tools.diff.report import Changes, Difference
-from qplib2milp.tools.diff.terms import Terms
+from qplib2milp.tools.diff.terms import TermIndex
 from qplib2milp.tools.diff.tolerance import Tolerance
 
 # Names that a writer or reader makes up from a row's position.
@@ -21,7 +21,7 @@ _POSITIONAL = re.compile(r"_?(r|c|gc|i)_?\d+", re.IGNORECASE)
 _BLOCK = 1 << 17  # coefficients that are compared at a time
 
 
-class _Entries(NamedTuple):
+class _Coefficients(NamedTuple):
     """Every coefficient that either model has, by the first model's row."""
 
     row: Ints
@@ -30,7 +30,7 @@ class _Entries(NamedTuple):
     b: Floats
 
 
-class _Rows(NamedTuple):
+class _Pairing(NamedTuple):
     """By the first model's row: its partner or -1, the sign that suits it, and what differs."""
 
     partner: Ints
@@ -39,7 +39,7 @@ class _Rows(NamedTuple):
     coefficients: Linear
 
 
-def compare(a: Side, b: Side, terms: Terms, tolerance: Tolerance) -> Difference:
+def compare(a: NormalModel, b: NormalModel, terms: TermIndex, tolerance: Tolerance) -> Difference:
     rows = _compare_rows(a, b, _partners_by_name(a, b), len(terms), tolerance)
     partner = _partners_by_content(a, b, rows)
     if not np.array_equal(partner, rows.partner):
@@ -69,11 +69,11 @@ def compare(a: Side, b: Side, terms: Terms, tolerance: Tolerance) -> Difference:
     return Difference(a, b, terms, changes)
 
 
-def _unpaired(b: Side, partner: Ints) -> Ints:
+def _unpaired(b: NormalModel, partner: Ints) -> Ints:
     return np.delete(np.arange(len(b.rows)), partner[partner >= 0])
 
 
-def _conditions_differ(a: Side, b: Side, partner: Ints) -> Bools:
+def _conditions_differ(a: NormalModel, b: NormalModel, partner: Ints) -> Bools:
     return np.asarray((partner >= 0) & (a.condition != np.append(b.condition, -1)[partner]))
 
 
@@ -92,7 +92,7 @@ def _unmatched(sets: list[SpecialSet], others: list[SpecialSet]) -> Ints:
     return ints(found)
 
 
-def _side_by_side(a: Linear, b: Linear, width: int) -> _Entries:
+def _side_by_side(a: Linear, b: Linear, width: int) -> _Coefficients:
     keys = np.append(a.row * width + a.column, b.row * width + b.column)
     order = np.argsort(keys, kind="stable")
     starts = run_starts(keys[order])
@@ -101,11 +101,11 @@ def _side_by_side(a: Linear, b: Linear, width: int) -> _Entries:
     values = np.zeros((2, len(starts)))
     values[0, slot[: len(a.row)]], values[1, slot[len(a.row) :]] = a.value, b.value
     row, term = np.divmod(keys[order[starts]], max(width, 1))
-    return _Entries(row, term, values[0], values[1])
+    return _Coefficients(row, term, values[0], values[1])
 
 
 def _compare_objectives(
-    a: Side, b: Side, width: int, tolerance: Tolerance
+    a: NormalModel, b: NormalModel, width: int, tolerance: Tolerance
 ) -> tuple[float, Ints, bool]:
     """The sign under which the second is nearer to the first, and what differs even so."""
     entries = _side_by_side(a.objective, b.objective, width)
@@ -121,14 +121,16 @@ def _compare_objectives(
     return min(under(1.0), under(-1.0), key=size)
 
 
-def _partners_by_name(a: Side, b: Side) -> Ints:
+def _partners_by_name(a: NormalModel, b: NormalModel) -> Ints:
     """Two versions of a model mostly begin with the same rows, which then need no index."""
     same = next(compress(count(), map(ne, a.rows, b.rows)), min(len(a.rows), len(b.rows)))
     index = dict(zip(b.rows[same:], count(same)))
     return np.append(np.arange(same), ints(list(map(index.get, a.rows[same:], repeat(-1)))))
 
 
-def _compare_rows(a: Side, b: Side, partner: Ints, width: int, tolerance: Tolerance) -> _Rows:
+def _compare_rows(
+    a: NormalModel, b: NormalModel, partner: Ints, width: int, tolerance: Tolerance
+) -> _Pairing:
     lhs, rhs = np.append(b.lhs, 0.0)[partner], np.append(b.rhs, 0.0)[partner]
     sides = tolerance.differ(a.lhs, lhs) | tolerance.differ(a.rhs, rhs)
     turned_sides = tolerance.differ(a.lhs, -rhs) | tolerance.differ(a.rhs, -lhs)
@@ -143,12 +145,12 @@ def _compare_rows(a: Side, b: Side, partner: Ints, width: int, tolerance: Tolera
             Linear(row, entries.term, entries.a).take(np.where(turn[row], turned, straight))
         )
     sides = (partner >= 0) & np.where(turn, turned_sides, sides)
-    return _Rows(partner, np.where(turn, -1.0, 1.0), sides, Linear.join(changed))
+    return _Pairing(partner, np.where(turn, -1.0, 1.0), sides, Linear.join(changed))
 
 
 def _blocks(
-    a: Side, b: Side, paired: Ints, partner: Ints, width: int
-) -> Iterator[tuple[Ints, _Entries]]:
+    a: NormalModel, b: NormalModel, paired: Ints, partner: Ints, width: int
+) -> Iterator[tuple[Ints, _Coefficients]]:
     """Some of the paired rows at a time, and their entries, whose rows count from 0."""
     size = np.cumsum(np.diff(a.start)[paired] + np.diff(b.start)[partner[paired]])
     for first, end in pairwise([*run_starts(size // _BLOCK), len(paired)]):
@@ -156,7 +158,7 @@ def _blocks(
         yield rows, _side_by_side(a.entries(rows), b.entries(partner[rows]), width)
 
 
-def _partners_by_content(a: Side, b: Side, rows: _Rows) -> Ints:
+def _partners_by_content(a: NormalModel, b: NormalModel, rows: _Pairing) -> Ints:
     """Pair a row that has no name of its own with an equal row, wherever that stands."""
     unsettled = (rows.partner < 0) | rows.sides | _conditions_differ(a, b, rows.partner)
     unsettled[rows.coefficients.row] = True
@@ -180,7 +182,7 @@ def _partners_by_content(a: Side, b: Side, rows: _Rows) -> Ints:
     return partner
 
 
-def _contents(side: Side, rows: list[int]) -> list[bytes]:
+def _contents(side: NormalModel, rows: list[int]) -> list[bytes]:
     """Keys that agree where rows do, either way round, to about seven digits."""
     at = ints(rows)
     terms = side.entries(at)

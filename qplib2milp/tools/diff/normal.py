@@ -21,7 +21,7 @@ from qplib2milp.support.sparse import (
     offsets,
     spans,
 )
-from qplib2milp.tools.diff.terms import Terms
+from qplib2milp.tools.diff.terms import TermIndex
 from qplib2milp.tools.diff.tolerance import Tolerance
 
 # The columns, fixed at 1, on which we, Gurobi and Pyomo put the objective's constant.
@@ -31,7 +31,7 @@ _HALVES = (("range__upper(", ")", ""), ("", "up", "lo"), ("", "_rhs", "_lhs"))
 
 
 @dataclass(frozen=True)
-class Side:
+class NormalModel:
     """One of the two models. Its arrays over columns cover those of both."""
 
     sense: Sense
@@ -59,14 +59,14 @@ class Side:
 
 def normalized(
     problems: list[Problem], ignore: Sequence[str], tolerance: Tolerance
-) -> tuple[Side, Side, Terms]:
+) -> tuple[NormalModel, NormalModel, TermIndex]:
     """Empties the list of the two problems, so that the memory of each is free once it is done."""
     names = list(dict.fromkeys(name for problem in problems for name in problem.variables))
     index = {name: j for j, name in enumerate(names)}
     columns = [ints(list(map(index.__getitem__, p.variables))) for p in problems]
     del index
     products = (_products(p, c, len(names)) for p, c in zip(problems, columns, strict=True))
-    terms, wanted = Terms(names, distinct_values(*products)), ~_ignored(names, ignore)
+    terms, wanted = TermIndex(names, distinct_values(*products)), ~_ignored(names, ignore)
     first, second = (
         _side(problems.pop(0), other_rows, column, terms, wanted, ignore, tolerance)
         for other_rows, column in zip([p.rows for p in problems[::-1]], columns, strict=True)
@@ -92,11 +92,11 @@ def _side(
     problem: Problem,
     other_rows: Sequence[str],
     column: Ints,
-    terms: Terms,
+    terms: TermIndex,
     wanted: Bools,
     ignore: Sequence[str],
     tolerance: Tolerance,
-) -> Side:
+) -> NormalModel:
     size, extras = len(terms.columns), problem.extras.renumbered(column)
     constants = _constant_columns(problem)
     has_column = np.zeros(size, dtype=bool)
@@ -123,7 +123,7 @@ def _side(
         lower[j], upper[j] = ends or (low_end, high_end)
         semi[j] = True
     sets = compress(extras.sets, ~_ignored([members.name for members in extras.sets], ignore))
-    return Side(
+    return NormalModel(
         sense=problem.sense,
         constant=problem.constant + float(problem.cost[constants].sum()),
         objective=objective,
@@ -144,7 +144,7 @@ def _side(
 
 
 def _entries(
-    problem: Problem, column: Ints, terms: Terms, has_column: Bools, others: Linear
+    problem: Problem, column: Ints, terms: TermIndex, has_column: Bools, others: Linear
 ) -> Linear:
     """Every coefficient by row and term, sorted, the objective's first."""
     size, quadratic, linear = len(terms.columns), problem.quadratic, problem.linear

@@ -12,8 +12,8 @@ import numpy as np
 from qplib2milp.model.extras import SpecialSet
 from qplib2milp.support.names import family_of
 from qplib2milp.support.sparse import Floats, Ints, Linear, distinct_values, ints
-from qplib2milp.tools.diff.normal import Side
-from qplib2milp.tools.diff.terms import Terms
+from qplib2milp.tools.diff.normal import NormalModel
+from qplib2milp.tools.diff.terms import TermIndex
 from qplib2milp.tools.diff.wording import between_text, sum_text, term_text
 
 _MOST_TERMS = 8
@@ -51,9 +51,9 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Difference:
-    a: Side
-    b: Side
-    terms: Terms
+    a: NormalModel
+    b: NormalModel
+    terms: TermIndex
     changes: Changes
 
     @property
@@ -130,7 +130,7 @@ class Difference:
         if c.sense or c.constant or len(c.costs):
             yield Example(*map(self._goal, (self.a, self.b), (1.0, c.objective_sign)))
 
-    def _goal(self, side: Side, sign: float) -> str:
+    def _goal(self, side: NormalModel, sign: float) -> str:
         sense = "maximize" if (side.sense == "max") == (sign > 0) else "minimize"
         constant = [term_text(sign * side.constant, "")] if side.constant else []
         terms = self._terms(side.objective, sign, self.changes.costs)
@@ -142,7 +142,9 @@ class Difference:
         after = self._row(self.b, c.partner[i], c.row_sign[i], changed)
         return Example(self._row(self.a, i, 1.0, changed), after)
 
-    def _row(self, side: Side, i: int, sign: float = 1.0, changed: Ints | None = None) -> str:
+    def _row(
+        self, side: NormalModel, i: int, sign: float = 1.0, changed: Ints | None = None
+    ) -> str:
         entries = side.entries(ints([i]))
         body = sum_text(self._terms(entries, sign, ints([]) if changed is None else changed))
         low, high = sorted((sign * side.lhs[i], sign * side.rhs[i]))
@@ -154,7 +156,7 @@ class Difference:
         names = ", ".join(self.terms.columns[j] for j in members.columns)
         return f"{members.name}: SOS{members.order} of {names}"
 
-    def _column(self, side: Side, j: int) -> str:
+    def _column(self, side: NormalModel, j: int) -> str:
         bounded = between_text(side.lower[j], self.terms.columns[j], side.upper[j])
         kind = "integer" if side.integer[j] else "continuous"
         return f"{bounded}, {'semi-' * bool(side.semi[j])}{kind}"

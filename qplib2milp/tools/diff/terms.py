@@ -14,7 +14,7 @@ _LONGEST = 200
 
 
 @dataclass
-class Terms:
+class TermIndex:
     """Term t is column t; past the last column, a product of two; past those, one of ``others``."""
 
     columns: list[str]

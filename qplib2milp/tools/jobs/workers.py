@@ -35,8 +35,8 @@ class Workers:
         share = 0.8 * total_megabytes() / slots
         self._seconds, self._megabytes = budget.seconds, budget.megabytes or share
         self._lock = threading.Lock()
-        self._idle: list[_Worker] = []
-        self._busy: set[_Worker] = set()
+        self._idle: list[_WorkerProcess] = []
+        self._busy: set[_WorkerProcess] = set()
         self._closed = False
 
     def run(self, function: Function, argument: Any) -> JobResult:
@@ -45,7 +45,7 @@ class Workers:
                 return JobResult([], Failure("crash", "the run was stopped"))
             while self._idle and not self._idle[-1].alive():
                 self._idle.pop().end()
-            worker = self._idle.pop() if self._idle else _Worker()
+            worker = self._idle.pop() if self._idle else _WorkerProcess()
             self._busy.add(worker)
         result = worker.run(function, argument, self._seconds, self._megabytes)
         # Memory that one job leaves behind must not count against the next.
@@ -71,7 +71,7 @@ class Workers:
         self.end_idle()
 
 
-class _Worker:
+class _WorkerProcess:
     def __init__(self) -> None:
         self._scratch = Path(tempfile.mkdtemp(prefix="qplib2milp-worker-"))
         self.family = Family(
