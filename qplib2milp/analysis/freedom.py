@@ -5,6 +5,8 @@ tells. Rows that are left over hold only by luck, and the grid is then likely to
 """
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
@@ -47,26 +49,32 @@ class Equalities:
         self._matrix = matrix.take(moves[matrix.column] & small).merged()
         self.entries = len(self._matrix.row)
         self._forced = rows.rhs != 0, (lower > 0) | (upper < 0)
-        self._redundant = len(self._unmatched(np.zeros(len(moves), dtype=bool))[0])
+
+    @cached_property
+    def _redundant(self) -> int:
+        return len(self._unmatched(np.zeros(len(self._forced[1]), dtype=bool))[0])
 
     def _unmatched(self, gridded: Bools) -> tuple[list[int], list[int]]:
         """The rows that get no variable, and all the rows that compete with those for one."""
-        count, free = row_count(self._matrix), self._matrix.take(~gridded[self._matrix.column])
-        start, columns = offsets(free.row, count).tolist(), free.column.tolist()
+        free = self._matrix.take(~gridded[self._matrix.column])
+        start = offsets(free.row, row_count(self._matrix))
+        length, rows = np.diff(start), np.unique(self._matrix.row)
+        rows = rows[(length[rows] > 0) | ~np.isin(rows, np.flatnonzero(self._even))]
+        flat = free.column.tolist()
+        columns = [flat[a:b] for a, b in pairwise(start.tolist())]
         holder: dict[int, int] = {}
+        # A variable stays taken, so each row's search for an untaken one goes on where it stopped.
+        untaken = [filterfalse(holder.__contains__, own) for own in columns]
         left, crowded, hopeless = [], [], set[int]()
-        for first in np.unique(self._matrix.row).tolist():
-            if first < len(self._even) and self._even[first] and start[first] == start[first + 1]:
-                continue
+        for first in rows[np.argsort(length[rows], kind="stable")].tolist():
             came_from, waiting, end = {first: (NONE, NONE)}, [first], None
             for row in waiting:
-                own = columns[start[row] : start[row + 1]]
-                if (end := next((c for c in own if c not in holder), None)) is not None:
+                if (end := next(untaken[row], None)) is not None:
                     break
-                for c in own:
-                    if holder[c] not in came_from and holder[c] not in hopeless:
-                        came_from[holder[c]] = row, c
-                        waiting.append(holder[c])
+                for c in columns[row]:
+                    if (other := holder[c]) not in came_from and other not in hopeless:
+                        came_from[other] = row, c
+                        waiting.append(other)
             if end is None:
                 left.append(first)
                 crowded += waiting
@@ -85,7 +93,7 @@ class Equalities:
         left, crowded = self._unmatched(gridded)
         row, column, _ = self._matrix.take(np.isin(self._matrix.row, crowded))
         rows, (has_side, not_zero) = np.unique(row[row < len(self._even)]), self._forced
-        if len(left) <= self._redundant or not (has_side[rows].any() or not_zero[column].any()):
+        if not (has_side[rows].any() or not_zero[column].any()) or len(left) <= self._redundant:
             return rows[:0], column[:0]
         return rows, np.unique(column[gridded[column]])
 
