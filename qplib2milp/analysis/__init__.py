@@ -7,7 +7,7 @@ from qplib2milp.analysis.dominance import dominated_streams
 from qplib2milp.analysis.envelope_ranges import envelope_ranges
 from qplib2milp.analysis.equal_sums import EqualSums
 from qplib2milp.analysis.freedom import better_cover, crowded_rows
-from qplib2milp.analysis.missing import listed_ends
+from qplib2milp.analysis.missing import listed_ends, thinned
 from qplib2milp.analysis.overflow import overflow_error
 from qplib2milp.analysis.placeholders import LEAST_PLACEHOLDER, guessed_caps
 from qplib2milp.analysis.propagate import propagate
@@ -33,6 +33,7 @@ __all__ = [
     "proved_ranges",
     "round_up",
     "select",
+    "thinned",
     "use_outflows",
     "vertex_cover",
 ]

@@ -1,6 +1,6 @@
 """Factors with no bound: the fewest that need one, and the problem with a bound assumed for all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -78,16 +78,28 @@ def _fewest(columns: Ints, derivation: Derivation) -> Ints:
             propagator.reset(start)
     kept = ints([c for c in columns[np.argsort(-reach, kind="stable")] if len(bound(ints([c])))])
 
-    step, effort = len(kept), 0
+    effort = 0
+
+    def suffice(some: Ints) -> bool:
+        nonlocal effort
+        if not len(some) or effort >= _EFFORT:
+            return False
+        propagator.reset(start)
+        bound(some)
+        effort += 5 + len(derivation.open_ends(columns))
+        if effort < _EFFORT:
+            derivation.run(columns)
+        return not len(derivation.open_ends(columns))
+
+    return np.sort(thinned(kept, suffice))
+
+
+def thinned(kept: Ints, suffice: Callable[[Ints], bool]) -> Ints:
+    """Without each half, then each quarter and so on, that the rest can do without."""
+    step = len(kept)
     while step > 1:
         step = (step + 1) // 2
         for first in reversed(range(0, len(kept), step)):
-            fewer = np.delete(kept, slice(first, first + step))
-            if len(fewer) and effort < _EFFORT:
-                propagator.reset(start)
-                bound(fewer)
-                effort += 5 + len(derivation.open_ends(columns))
-                if effort < _EFFORT:
-                    derivation.run(columns)
-                kept = kept if len(derivation.open_ends(columns)) else fewer
-    return np.sort(kept)
+            if suffice(fewer := np.delete(kept, slice(first, first + step))):
+                kept = fewer
+    return kept

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qplib2milp.analysis import listed_ends
+from qplib2milp.analysis import listed_ends, thinned
 from qplib2milp.model.problem import Problem
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.sparse import Bools, Ints
@@ -43,21 +43,17 @@ class MissingBounds:
 
     def _fewest(self) -> Ints:
         """One that does alone, such as a total; or else all, less those that are not needed."""
-        kept, step = self.columns, len(self.columns)
+        kept = self.columns
         _, column, _ = self._problem.linear
         most_used = kept[
             np.argsort(-np.bincount(column, minlength=kept[-1] + 1)[kept], kind="stable")
         ]
-        for alone in most_used[:8, None] if step > 1 else ():
+        for alone in most_used[:8, None] if len(kept) > 1 else ():
             if self._effort < _EFFORT and self._suffice(alone):
                 return np.array(alone)
-        while step > 1:
-            step = (step + 1) // 2
-            for first in reversed(range(0, len(kept), step)):
-                fewer = np.delete(kept, slice(first, first + step))
-                if len(fewer) > 1 and self._effort < _EFFORT and self._suffice(fewer):
-                    kept = fewer
-        return kept
+        return thinned(
+            kept, lambda some: len(some) > 1 and self._effort < _EFFORT and self._suffice(some)
+        )
 
     def refusal(self, first: InputError) -> InputError:
         """``first`` stands where it says it all, or where no bound on a variable would help."""
