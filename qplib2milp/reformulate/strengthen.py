@@ -5,6 +5,11 @@ Every variable gets the bounds that propagation proves.
 
 The side is that of the fewer fractions. Stating both sides, or the masses of a pool whose streams
 are unknown, made SCIP slower: it has more products to branch on, and finds fewer points.
+
+Two things are left out on purpose. Tangents of the convex cuts of Luedtke and others (2020) tighten
+the root's bound, but SCIP's heuristics lose on the rows about what its tree gains. An LP file's
+"User Cuts" would keep rows from those heuristics, but with the RLT equations there, SCIP 10 returns
+wrong optima.
 """
 
 import re

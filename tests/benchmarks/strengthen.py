@@ -14,6 +14,7 @@ import pyscipopt
 
 from qplib2milp import export, read
 from tests.benchmarks.paper import table
+from tests.benchmarks.saved import results_option
 from tests.benchmarks.timing import means, speed_up
 from tests.support import DATA
 
@@ -41,16 +42,18 @@ def measure(problem, strengthen, limit, path):
 @click.command(help=__doc__)
 @click.option("--time-limit", default=60.0)
 @click.option("--every", default=1, help="Take one file in this many, in each larger class.")
-def main(time_limit, every):
+@results_option("strengthen")
+def main(time_limit, every, saved):
     found = {label: [] for label in CLASSES}
     with tempfile.TemporaryDirectory() as folder:
         for label, patterns in CLASSES.items():
             files = sorted(file for each in patterns for file in (DATA / "corpus").glob(each))
             for file in files[:: every if len(files) > 3 else 1]:
+                problem, path = read(file), Path(folder, "m.lp")
                 runs = [
-                    measure(read(file), s, time_limit, Path(folder, "m.lp")) for s in (False, True)
+                    saved.run((file.name, s, time_limit), measure, problem, s, time_limit, path)
+                    for s in (False, True)
                 ]
-                click.echo(f"{file.name}: {runs}", err=True)
                 (_, plain), (_, strong) = runs
                 if None not in (plain, strong) and abs(plain - strong) > 2e-4 * abs(plain):
                     raise click.ClickException(f"{file.name}: the optima differ")
