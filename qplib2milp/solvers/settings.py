@@ -58,8 +58,9 @@ GOOD_START: dict[str, dict[str, str]] = {
 }
 """Each solver's options for a MILP whose start leaves little to find.
 
-Priorities for the leading digits made SCIP slower, with several times the nodes, so none are given.
-HiGHS was no faster without its presolve, or with a smaller pool of cuts.
+No branching priorities are given: those for the leading digits made SCIP slower, and helped no
+solver on both coarse and fine grids. HiGHS was no faster without its presolve or strong branching,
+or with a smaller pool of cuts.
 """
 
 

@@ -13,6 +13,7 @@ from qplib2milp.model.problem import Origin
 from qplib2milp.readers.lowering import lower_network
 from qplib2milp.tools.generate import random_network
 from tests.benchmarks.paper import table
+from tests.benchmarks.saved import results_option
 from tests.benchmarks.timing import means, processor_time, speed_up
 from tests.support import DATA
 
@@ -41,7 +42,6 @@ def measure(problem, **options):
     optima = [result.objective for result, late in zip(results, stopped, strict=True) if not late]
     if optima and max(optima) - min(optima) > 2e-4 * abs(max(optima)) + 1e-6:
         raise click.ClickException(f"{problem.name}: the optima differ: {optima}")
-    click.echo(f"{problem.name}: {[round(each, 2) for each in seconds]} {stopped}", err=True)
     return seconds, stopped
 
 
@@ -51,7 +51,8 @@ def measure(problem, **options):
 @click.option("--pools", default=3)
 @click.option("--time-limit", default=120.0)
 @click.option("-n", "bits", multiple=True, default=(4, 5))
-def main(instances, pools, bits, **options):
+@results_option("tight")
+def main(instances, pools, bits, saved, **options):
     sizes = {"streams": 8, "pools": pools, "products": 4}
     classes = {
         "generated": [generated(seed + 1, **sizes) for seed in range(instances)],
@@ -61,7 +62,9 @@ def main(instances, pools, bits, **options):
     lines = [("n", "instances", *heads, "time-outs")]
     for n in bits:
         for label, problems in classes.items():
-            seconds, stopped = zip(*(measure(p, n=n, **options) for p in problems), strict=True)
+            key = n, options["solver"], options["time_limit"]
+            runs = [saved.run((p.name, *key), measure, p, n=n, **options) for p in problems]
+            seconds, stopped = zip(*runs, strict=True)
             ratios = (speed_up(seconds, *pair) for pair in ((0, 1), (1, 2), (0, 2)))
             late = ", ".join(str(sum(each)) for each in zip(*stopped, strict=True))
             lines.append((n, f"{len(problems)} {label}", *means(seconds), *ratios, late))
