@@ -24,6 +24,7 @@ from qplib2milp.support.errors import InputError, SolverError
 from qplib2milp.support.sparse import Floats
 
 _GLOBAL = ("scip", "gurobi")
+_NO_MULTISTART = {"heuristics/multistart/freq": "-1"}  # seconds of SCIP's, for what our search does
 _HEAD_START = 1.0  # seconds for which a global solver waits for our point
 
 
@@ -164,6 +165,8 @@ class _Team:
         if self._chosen is None:  # the options and the folder are HiGHS's
             keep = settings.keep and Path(settings.keep, name)
             settings = replace(settings, options={}, keep=keep)
+        if name == "scip":
+            settings = replace(settings, options={**_NO_MULTISTART, **settings.options})
         start = session.best and step.forward(session.best.x)
         try:
             outcome = run_nonlinear(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qplib2milp.model.milp import Milp
+from qplib2milp.model.milp import Kind, Milp
 from qplib2milp.model.options import ModelOptions
 from qplib2milp.reformulate import UNSCALED, Prepared, Reformulation, make_plan, reformulate
 from qplib2milp.search.check import DEFAULT_TOLERANCE, evaluate, named
@@ -60,6 +60,7 @@ class Session:
         self.anchor_objective: float | None = None
         self.lp_bound: float | None = None
         self.nodes: int | None = None
+        self.running: tuple[Kind | None, dict[str, float]] = None, {}  # a MILP, and its log's news
         self.seed = settings.seed or 0
         self.seek_start: bool | None = None  # None leaves it to the plan
         self.target = goals.target_gap or settings.gap
@@ -166,8 +167,11 @@ class Session:
             keep = Path(keep, f"{self._solves}-{milp.kind}")
         limit = None if np.isinf(seconds) else seconds
         settings = replace(self.settings, time_limit=limit, keep=keep, good_start=good)
+        logged: dict[str, float] = {}
+        self.running = milp.kind, logged
         with self.effort.paused():
-            outcome = run_solver(milp, settings, start)
+            outcome = run_solver(milp, settings, start, logged=logged if milp.cost.any() else None)
+        self.running = None, {}
         self.effort.solved(milp.kind, outcome.status, outcome.bound, outcome.seconds)
         self.interrupted |= outcome.interrupted
         self.count(outcome.nodes)

@@ -8,7 +8,7 @@ import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,6 +45,7 @@ def execute(
     program: str | None,
     stop: threading.Event | None = None,
     live: Live | None = None,
+    poll: Callable[[], None] | None = None,
 ) -> Outcome:
     """Run the program, or else the package. The bound is the file's, and the objective is unset."""
     limit = job.settings.time_limit
@@ -56,7 +57,7 @@ def execute(
             job,
             ours=program is None,
             stop=stop,
-            poll=live.exchange if live else None,
+            poll=live.exchange if live else poll,
             grace=_LIVE_GRACE if live else GRACE,
         )
     except OSError as error:

@@ -12,6 +12,7 @@ from qplib2milp.reformulate import for_solver
 from qplib2milp.solvers.execute import execute, job_folder, valued
 from qplib2milp.solvers.files.starts import start_suffix, write_start
 from qplib2milp.solvers.job import START, Job
+from qplib2milp.solvers.logs import follower
 from qplib2milp.solvers.programs import check_solver
 from qplib2milp.solvers.settings import GOOD_START, Outcome, SolverSettings
 from qplib2milp.support.errors import SolverError
@@ -25,18 +26,26 @@ def run_solver(
     start: Floats | None = None,
     *,
     stop: threading.Event | None = None,
+    logged: dict[str, float] | None = None,
 ) -> Outcome:
     """Solve by the solver's program, or else by its Python package in a child process.
 
     ``start`` is ignored unless it is a feasible point of a model with integers. Another thread may
-    set ``stop``, which ends the run as the time limit would.
+    set ``stop``, which ends the run as the time limit would. Meanwhile ``logged`` holds the latest
+    "value" and "bound" of the solver's log, in the MILP's own sense.
     """
     solver = check_solver(settings.solver)
     solvable, steps = for_solver(milp)
+
+    def tell(what: str, number: float) -> None:
+        if logged is not None:
+            logged[what] = number / steps.factor
+
     with job_folder(settings) as folder:
+        poll = None if logged is None else follower(folder, solver.name, tell)
         job = _prepare(solvable, settings, folder, start)
         try:
-            outcome = execute(solver, job, solver.find_program(), stop)
+            outcome = execute(solver, job, solver.find_program(), stop, poll=poll)
         except SolverError as error:
             if not any(
                 name in str(error) for name in GOOD_START[solver.name] if settings.good_start
@@ -44,7 +53,7 @@ def run_solver(
                 raise
             # An older release lacks one of those options.
             job = replace(job, settings=replace(settings, good_start=False))
-            outcome = execute(solver, job, solver.find_program(), stop)
+            outcome = execute(solver, job, solver.find_program(), stop, poll=poll)
     if outcome.bound is not None:
         outcome = replace(outcome, bound=outcome.bound / abs(steps.factor))
     objective = None if outcome.values is None else math.fsum(milp.cost * outcome.values) + 0.0

@@ -1,23 +1,28 @@
 """solve --best beside SCIP alone on the model as written: python -m tests.benchmarks.best
 
-Each instance is run three times, one run after another, on an otherwise idle machine with two
-cores: by SCIP alone, by --best on HiGHS alone, and by --best with SCIP. Every run is saved at once,
-and a later call goes on from there.
+Each instance is run three times, one run after another, with two cores: by SCIP alone, by --best on
+HiGHS alone, and by --best with SCIP. The run on HiGHS alone asks only whether its point is as good
+as SCIP's, so it is interrupted once it is, unless --whole is given.
 """
 
-import argparse
 import csv
 import json
 import re
+import signal
+import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
+
+import click
 
 import qplib2milp
 from qplib2milp.search.result import relative_gap
 from qplib2milp.solvers import SolverSettings, run_nonlinear
-from tests.support import DATA, run
+from tests.benchmarks.saved import results_option
+from tests.support import DATA
 
 SETS = {
     "minlplib": r"minlplib/",
@@ -83,12 +88,21 @@ def scip_alone(problem, seconds):
     return {"objective": found.objective, "bound": found.bound, "closed": closed, "s": seconds}
 
 
-def ours(path, problem, known, solver, seconds):
-    flags = "--best", "--solver", solver, "--time-limit", seconds, "--json"
-    done = run("solve", DATA / "corpus" / path, *flags)
-    if not done.stdout:
-        return {"objective": None, "bound": None, "closed": False, "s": 0, "error": done.stderr}
-    found = json.loads(done.stdout)
+def ours(path, problem, known, solver, seconds, enough=None):
+    """Ctrl-C ends it when its progress shows a point as good as ``enough``."""
+    flags = "--best", "--solver", solver, "--time-limit", str(seconds), "--json"
+    command = [sys.executable, "-m", "qplib2milp", "solve", DATA / "corpus" / path, *flags]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process, ThreadPoolExecutor(1) as thread:
+        printed, line = thread.submit(process.stdout.read), ""
+        for line in process.stderr:
+            point = re.search(r"point (-?\d[^,]*),", line)
+            if point and enough is not None and better(problem, float(point[1]), enough) > -GAP / 2:
+                process.send_signal(signal.SIGINT)
+                enough = None
+    if not printed.result():
+        return {"objective": None, "bound": None, "closed": False, "s": 0, "error": line}
+    found = json.loads(printed.result())
     record = {key: found[key] for key in ("objective", "bound", "proved_by")}
     record |= {"closed": found["status"] == "optimal", "s": found["seconds"]}
     if known and found["values"] and better(problem, found["objective"], known) > 1e-5:
@@ -137,29 +151,21 @@ def summary(rows):
     return len(behind) <= 0.05 * count and bool(more) and not (left_open or slow or wrong)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=60, metavar="SECONDS")
-    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
-    parser.add_argument("--only", default="", metavar="REGEX", help="of the instances' paths")
-    parser.add_argument("--results", type=Path, default=Path("out/best.jsonl"), metavar="FILE")
-    options = parser.parse_args()
-    seconds, saved, rows = options.time_limit, {}, []
-    options.results.parent.mkdir(parents=True, exist_ok=True)
-    with open(options.results, "a+", encoding="utf-8") as file:
-        file.seek(0)
-        for record in map(json.loads, file):
-            saved[tuple(record["key"])] = record
-        for path, group, problem, known in instances(options.sets, options.only):
-            keys = [(path, way, seconds) for way in WAYS]
-            for key in (key for key in keys if key not in saved):
-                if key[1] == "scip alone":
-                    saved[key] = scip_alone(problem, seconds)
-                else:
-                    saved[key] = ours(path, problem, known, key[1], seconds)
-                print(json.dumps({"key": key, **saved[key]}), file=file, flush=True)
-                print(*key[:2], saved[key]["objective"], file=sys.stderr)
-            rows.append((path, group, problem, known, [saved[key] for key in keys]))
+@click.command(help=__doc__)
+@click.option("--time-limit", "seconds", default=60.0)
+@click.option("--set", "sets", multiple=True, type=click.Choice(SETS), default=tuple(SETS))
+@click.option("--only", default="", metavar="REGEX", help="Of the instances' paths.")
+@click.option("--whole", is_flag=True, help="Let every run on HiGHS alone go on to its end.")
+@results_option("best")
+def main(seconds, sets, only, whole, saved):
+    rows = []
+    for path, group, problem, known in instances(sets, only):
+        peer = saved.run((path, "scip alone", seconds), scip_alone, problem, seconds)
+        enough = None if whole or group == "classic" else peer["objective"]
+        job = ours, path, problem, known
+        highs = saved.run((path, "highs", seconds, enough), *job, "highs", seconds, enough)
+        both = saved.run((path, "scip", seconds), *job, "scip", seconds)
+        rows.append((path, group, problem, known, [peer, highs, both]))
     sys.exit(0 if summary(rows) else "a target is missed")
 
 

@@ -16,9 +16,9 @@ from qplib2milp.search.effort import efforts
 from qplib2milp.search.first_point import repair
 from qplib2milp.search.result import Result
 from qplib2milp.solvers import Incumbent, SolverSettings, run_nonlinear
+from qplib2milp.solvers.logs import read_log
 from qplib2milp.support.errors import SolverError
 from qplib2milp.support.system import machine
-from qplib2milp.tools.bench.logs import read_log
 from qplib2milp.tools.bench.results import Run
 from qplib2milp.tools.conversion import convert_prepared
 from qplib2milp.tools.jobs.fingerprint import code_hash, included_hashes, input_hash

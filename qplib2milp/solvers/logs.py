@@ -1,0 +1,96 @@
+"""What a solver's log tells: its version, and its points and bound as it goes. None is checked."""
+
+import math
+import re
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from qplib2milp.solvers.job import LOG, last
+from qplib2milp.solvers.programs import known_solver
+
+_N = r"-?\d[\d.]*(?:e[-+]?\d+)?"
+_VALUE, _BOUND, _TIME = rf"(?P<value>{_N})", rf"(?P<bound>{_N})", r"(?P<time>[\d.]+)"
+_DECIMAL = r"(?=-?\d+\.)"  # and so no count of nodes or iterations
+_TAIL = 20_000  # bytes of a running solver's log, which hold its latest lines
+
+# For each solver, the lines that give the best point, the bound or the time.
+_PATTERNS = {
+    "highs": [
+        rf"^[ A-Za-z]+(?: +\d+[km]?){{3}} +[\d.]+% +(?:{_BOUND}|\S+) +(?:{_VALUE}|inf) .* {_TIME}s$"
+    ],
+    "scip": [
+        rf"^\D{{0,2}} *{_TIME}(?P<unit>[smh])\|.*\| *(?:{_BOUND}|--) *\| *(?:{_VALUE}\*?|--) *"
+        r"\|[^|\n]*\|[^|\n]*$"
+    ],
+    "cbc": [
+        rf"^Cbc00\d\dI Integer solution of {_VALUE} .*\({_TIME} seconds\)",
+        rf"^Cbc0010I .* best possible {_BOUND} ",
+    ],
+    "glpk": [
+        rf"^\+ *\d+: (?:>>>>>|mip =) +(?:{_VALUE}|not found yet) >= +{_BOUND}?",
+        rf"^Time used: +{_TIME}",
+    ],
+    "cplex": [
+        rf"^[* ].* {_DECIMAL}{_VALUE} +(?:{_DECIMAL}{_BOUND}|\w+: \d+) +"
+        r"(?:\d+ +)?(?:[\d.]+%|---) *$",
+        rf"^Found incumbent of value {_VALUE} after {_TIME}",
+        rf"^Elapsed time = {_TIME}",
+    ],
+    "gurobi": [rf" (?:{_VALUE}|-) +{_BOUND} +(?:[\d.]+%|-) +\S+ +{_TIME}s$"],
+    "xpress": [rf" {_VALUE} +{_BOUND} +\d+ [ \d]* [\d.]+% +\d+ +{_TIME}$"],
+}
+
+
+@dataclass(frozen=True)
+class Log:
+    """Objectives are those of the file that the solver read."""
+
+    version: str | None = None
+    points: list[tuple[float, float]] = field(default_factory=list)  # each time and objective
+
+
+def read_log(folder: Path, solver: str) -> Log:
+    """A point whose line has no time is given the next time in the log."""
+    if not (folder / LOG).exists():
+        return Log()
+    text = (folder / LOG).read_text(encoding="utf-8", errors="replace")
+    points, now = [], math.inf
+    for found in _last_first(text, solver):
+        now = found.get("time", now)
+        if "value" in found:
+            points.append((now, found["value"]))
+    version = last(r"^version (\S+)", text) or last(known_solver(solver).launcher.VERSION, text)
+    return Log(version, points[::-1])
+
+
+def follower(folder: Path, solver: str, tell: Callable[[str, float], None]) -> Callable[[], None]:
+    """To be polled while the solver runs. It tells the latest "value" and "bound"."""
+    due = time.monotonic() + 0.5
+
+    def poll() -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + 0.4
+        with open(folder / LOG, "rb") as file:
+            file.seek(max(file.seek(0, 2) - _TAIL, 0))
+            text = file.read().decode(errors="replace").replace("\r", "")
+        lines = list(_last_first(text[text.find("\n") : text.rfind("\n")], solver))
+        for what in ("value", "bound"):
+            if found := next((line for line in lines if what in line), None):
+                tell(what, found[what])
+
+    return poll
+
+
+def _last_first(text: str, solver: str) -> Iterator[dict[str, float]]:
+    matches = (m for line in _PATTERNS[solver] for m in re.finditer(line, text, re.MULTILINE))
+    for match in sorted(matches, key=re.Match.start, reverse=True):
+        words = match.groupdict()
+        unit = {"m": 60, "h": 3600}.get(words.pop("unit", ""), 1)
+        found = {key: float(word) for key, word in words.items() if word}
+        if "time" in found:
+            found["time"] *= unit
+        yield {key: number for key, number in found.items() if abs(number) < 1e20}
