@@ -6,9 +6,10 @@ hold within the LP's tolerance, which is enough to lay a grid on, but is no proo
 
 import numpy as np
 
+from qplib2milp.analysis.propagate import at_most
 from qplib2milp.model.structure import Structure
 from qplib2milp.support import highs
-from qplib2milp.support.sparse import Floats, Ints, Linear, floats
+from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats
 
 _MOST_WORK = 3_000_000  # LPs times nonzeros
 _MOST_ROUNDS = 8
@@ -57,14 +58,28 @@ def _one_round(structure: Structure, lower: Floats, upper: Floats, factors: Ints
     return np.sort(ends, axis=0)
 
 
+def _opposed(structure: Structure) -> Bools:
+    """Whether anything but its own product keeps a column from rising, and from falling.
+
+    A product that nothing keeps from rising never presses on the envelopes below it.
+    """
+    (_, x, y), columns = structure.products, structure.columns
+    _, column, value = at_most(structure.rows)[0]
+    opposed = np.zeros((2, len(columns)), dtype=bool)
+    opposed[0, column[value > 0]] = opposed[1, column[value < 0]] = True
+    opposed[:, : len(structure.problem.variables)] = opposed[:, x] = opposed[:, y] = True
+    return opposed
+
+
 def _envelopes(
     structure: Structure, lower: Floats, upper: Floats
 ) -> tuple[tuple[Floats, Floats], Linear]:
-    """sign·(x − a)(y − b) >= 0 at each corner (a, b) that is finite."""
+    """sign·(x − a)(y − b) >= 0 at each corner (a, b) that is finite, where that can matter."""
     w, x, y = (np.tile(part, 4) for part in structure.products)
     corner = np.repeat(np.arange(4), len(w) // 4)
     a, b = np.where(corner < 2, lower[x], upper[x]), np.where(corner % 2, upper[y], lower[y])
     finite = np.maximum(abs(a), abs(b)) < 1e7
+    finite &= _opposed(structure)[np.where(corner % 3 == 0, 0, 1), w]
     w, x, y, a, b, corner = (part[finite] for part in (w, x, y, a, b, corner))
     below, each = corner % 3 == 0, np.arange(len(w))
     matrix = Linear.join(Linear.of(each, *term) for term in ((w, 1.0), (x, -b), (y, -a))).merged()
