@@ -6,6 +6,7 @@ from qplib2milp.analysis.cover import vertex_cover
 from qplib2milp.analysis.dominance import dominated_streams
 from qplib2milp.analysis.envelope_ranges import envelope_ranges
 from qplib2milp.analysis.equal_sums import EqualSums
+from qplib2milp.analysis.faint import faint_numbers
 from qplib2milp.analysis.freedom import better_cover, crowded_rows
 from qplib2milp.analysis.missing import listed_ends, thinned
 from qplib2milp.analysis.overflow import overflow_error
@@ -25,6 +26,7 @@ __all__ = [
     "crowded_rows",
     "dominated_streams",
     "envelope_ranges",
+    "faint_numbers",
     "guessed_caps",
     "listed_ends",
     "named_factors",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import isfinite, nan
 from typing import Literal
 
@@ -12,6 +13,7 @@ from qplib2milp.model.extras import RESIDUE, Extras, Polynomial, SpecialSet
 from qplib2milp.model.network import Network
 from qplib2milp.support.errors import InputError, Reason
 from qplib2milp.support.intervals import ANY, magnitude, nearest
+from qplib2milp.support.scaling import TINY
 from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, Quadratic, totals
 
 Sense = Literal["min", "max"]
@@ -197,6 +199,20 @@ class Problem:
             low, high = TermValues(self.extras, x, means=True).of(terms)
             value += (low if self.sense == "min" else high) if isfinite(high - low) else nan
         return value
+
+    @cached_property
+    def row_units(self) -> Floats:
+        """The least size against which a row's violation is measured: 1, unless the row is tiny.
+
+        It is tiny if no term reaches ``TINY`` with its variables at 1, or at a smaller bound.
+        """
+        size = np.minimum(np.maximum(abs(self.lower), abs(self.upper)), 1)
+        linear, q = self.linear, self.quadratic.take(self.quadratic.row != OBJECTIVE)
+        largest = np.zeros(len(self.rows))
+        np.maximum.at(largest, linear.row, abs(linear.value) * size[linear.column])
+        np.maximum.at(largest, q.row, abs(q.value) * size[q.left] * size[q.right])
+        largest[[row for row in self.extras.terms if row != OBJECTIVE]] = 1
+        return np.where(largest > 0, np.minimum(largest, TINY) / TINY, 1)
 
     def activities(self, x: Floats, values: TermValues | None = None) -> tuple[Floats, Floats]:
         """Each row's value at x, and the size of its largest term. 0/0 is what suits its row."""

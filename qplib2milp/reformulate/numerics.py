@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qplib2milp.analysis import LEAST_PLACEHOLDER, crowded_rows, guessed_caps
+from qplib2milp.analysis import LEAST_PLACEHOLDER, crowded_rows, faint_numbers, guessed_caps
 from qplib2milp.model.milp import Milp
 from qplib2milp.model.selection import NONE, Selection
 from qplib2milp.reformulate.plan import Plan
@@ -64,7 +64,7 @@ def _some(names: Sequence[str], which: Ints) -> str:
 def numerical_warnings(selection: Selection, plan: Plan, milp: Milp) -> list[Note]:
     factors, terms = selection.bilinear.factors, selection.bilinear.terms
     names = selection.structure.columns.names
-    notes = []
+    notes = [faint] if (faint := faint_numbers(selection.structure)) else []
     moves = factors.low < factors.high
     size = np.maximum(abs(terms.low), abs(terms.high))
     size = np.where(moves[terms.factor] & (terms.throughput == NONE), size, 0)

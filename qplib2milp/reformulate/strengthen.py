@@ -35,6 +35,7 @@ from qplib2milp.reformulate.steps.reduction import Note, Reduction
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.names import distinct, legal_names
+from qplib2milp.support.scaling import TINY
 from qplib2milp.support.sparse import Floats, Ints, Linear, Quadratic, ints
 
 ADDED = re.compile(r"aux\d+_[\w.]*", re.ASCII | re.IGNORECASE)
@@ -64,7 +65,8 @@ class Strengthen(Reduction[Problem]):
             if error.reason != "no bound":
                 raise
             same = np.arange(len(problem.variables))
-            return cls(problem, Transposition(structure, ()), same, error.cause.split(";")[0])
+            cause = error.cause.split(";")[0]
+            return cls(_with_rows_scaled(problem), Transposition(structure, ()), same, cause)
         build = Builder(selection, limits)
         kept = add_pool_rows(build, selection)
         add_capacity_rows(build, selection)
@@ -172,7 +174,21 @@ def _problem(
         origin=Origin(problem.origin.file),
         network=None,
     )
-    return result, kept[stays]
+    return _with_rows_scaled(result), kept[stays]
+
+
+def _with_rows_scaled(problem: Problem) -> Problem:
+    """A solver's tolerance is absolute, and would swallow a tiny row."""
+    units = problem.row_units
+    factors = np.r_[np.where(units < 1, 2.0 ** -np.frexp(TINY * units)[1], 1), 1]
+    linear, q = problem.linear, problem.quadratic
+    return replace(
+        problem,
+        lhs=problem.lhs * factors[:-1],
+        rhs=problem.rhs * factors[:-1],
+        linear=linear._replace(value=linear.value * factors[linear.row]),
+        quadratic=q._replace(value=q.value * factors[q.row]),
+    )
 
 
 def _plain(head: str, number: int, name: str) -> str:

@@ -8,7 +8,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from qplib2milp.analysis.rounding import HUGE
 from qplib2milp.model.options import ModelOptions
+from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.reformulate.strengthen import Strengthen, strengthened
 from qplib2milp.search.check import evaluate, tidy
 from qplib2milp.search.descent import EXACT
@@ -19,7 +23,7 @@ from qplib2milp.search.relaxations import by_highs, by_solver
 from qplib2milp.search.result import relative_gap
 from qplib2milp.search.session import Session
 from qplib2milp.search.worker import working
-from qplib2milp.solvers import Incumbent, nonlinear_solvers, run_nonlinear
+from qplib2milp.solvers import Incumbent, check_options, nonlinear_solvers, run_nonlinear
 from qplib2milp.support.errors import InputError, SolverError
 from qplib2milp.support.sparse import Floats
 
@@ -32,6 +36,8 @@ def solve_best(session: Session, options: ModelOptions, chosen: str | None) -> N
     """``chosen`` is the solver that the user named."""
     if not session.left:
         return
+    if session.settings.options:
+        check_options(session.settings)  # the gap may close before that solver runs
     team = _Team(session, chosen)
     jobs = [team.search, team.prove, *([team.solve_globally] if team.partner else [])]
     try:
@@ -45,8 +51,18 @@ def solve_best(session: Session, options: ModelOptions, chosen: str | None) -> N
                 time.sleep(0.02)
     finally:
         team.clean()
-    unproved = session.best and session.bound is None and session.status != "unbounded"
-    if unproved and not session.interrupted:
+    _explain(session)
+
+
+def _explain(session: Session) -> None:
+    best, keep = session.best, session.settings.keep
+    if keep is not None and not Path(keep).exists():
+        session.notes.append(f"{keep} was not made: the search ended before a solver's own run")
+    if best is None or session.bound is not None or session.status == "unbounded":
+        return
+    if abs(best.objective) > HUGE:
+        session.notes.append(f"the objective has passed {HUGE:g}: the problem is likely unbounded")
+    elif not session.interrupted:
         session.notes.append("no bound was proved: give the factors of products tighter bounds")
 
 
@@ -56,6 +72,13 @@ def _see_if_unbounded(session: Session, options: ModelOptions) -> None:
         session.restrict(session.convert(options), session.left / 4)
     except InputError:
         return  # there is no grid without bounds
+
+
+def _objective_times(problem: Problem, factor: float) -> Problem:
+    q = problem.quadratic
+    q = q._replace(value=np.where(q.row == OBJECTIVE, factor, 1) * q.value)
+    cost, constant = factor * problem.cost, factor * problem.constant
+    return replace(problem, cost=cost, constant=constant, quadratic=q)
 
 
 class _Team:
@@ -157,7 +180,7 @@ class _Team:
                 if session.improves(point):
                     self._hints.put((point.x, 1e-3))
                     session.offer(point)
-            session.tighten(news.bound, name)
+            session.tighten(news.bound and news.bound * session.unit, name)
 
         settings = replace(
             session.settings, solver=name, time_limit=session.left, gap=0.9 * session.target
@@ -168,9 +191,10 @@ class _Team:
         if name == "scip":
             settings = replace(settings, options={**_NO_MULTISTART, **settings.options})
         start = session.best and step.forward(session.best.x)
+        scaled = _objective_times(step.result, 1 / session.unit)
         try:
             outcome = run_nonlinear(
-                step.result, settings, start, stop=stop, progress=take, offers=self._offers
+                scaled, settings, start, stop=stop, progress=take, offers=self._offers
             )
         except SolverError as error:
             if self._chosen is not None:

@@ -19,7 +19,7 @@ _NEXT_TO_NOTHING = 1e-10
 
 @dataclass(frozen=True)
 class Violation:
-    """``amount`` is relative to the largest term of the row, or to 1 if that is larger."""
+    """``amount`` is relative to the row's largest term, or to its unit if that is larger."""
 
     name: str
     kind: str  # row, bound, integrality, semicontinuous, set, root or quotient
@@ -56,7 +56,8 @@ def _amounts(problem: Problem, x: Floats) -> tuple[Floats, Floats, list[_Fault]]
     values = TermValues(extras, x) if extras.terms else None
     with np.errstate(all="ignore"):
         activity, largest = problem.activities(x, values)
-        rows = np.maximum(problem.lhs - activity, activity - problem.rhs) / np.maximum(largest, 1)
+        rows = np.maximum(problem.lhs - activity, activity - problem.rhs)
+        rows /= np.maximum(largest, problem.row_units)
         rows[[row for row, z, on in extras.indicators if abs(x[z] - on) > 0.5]] = 0
         bounds = np.maximum(problem.lower - x, x - problem.upper) / np.maximum(abs(x), 1)
         faults = [*_special(problem, x), *(_undefined(problem, x, values) if values else ())]

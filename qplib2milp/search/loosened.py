@@ -14,7 +14,7 @@ from qplib2milp.support.sparse import Floats, Linear, Quadratic, floats, ints, t
 
 
 def loosened(problem: Problem, tolerance: float, *, balances: bool) -> Problem:
-    """Each side moves by ``tolerance`` times 1, itself, and the sizes of the row's bounded terms.
+    """Each side moves by ``tolerance`` times itself, the row's unit and its bounded terms.
 
     Pools and means rest on balances. Without ``balances`` those stay as they are: the equations
     with the side 0, sums of fractions, and bounds of 0. Integers stay whole.
@@ -35,7 +35,7 @@ def loosened(problem: Problem, tolerance: float, *, balances: bool) -> Problem:
     # A term of known sign is its own size, so its coefficient moves. Others move the side.
     signs = sign[linear.column], sign[quadratic.left] * sign[quadratic.right]
     sizes = reach[linear.column], reach[quadratic.left] * reach[quadratic.right]
-    room, moves = np.ones(count), []
+    room, moves = problem.row_units.copy(), []
     entries = (linear.row, linear.value), (quadratic.row, quadratic.value)
     for (row, value), known, size in zip(entries, signs, sizes, strict=True):
         room += totals(row, abs(value) * size * (known == 0), count)

@@ -3,7 +3,6 @@
 import threading
 import time
 
-from qplib2milp.search.result import relative_gap
 from qplib2milp.search.session import Session
 
 _QUIET = 10.0  # seconds after which a line comes though nothing has changed
@@ -13,7 +12,7 @@ def standing(session: Session) -> str:
     """With what a running solver logs: a relaxation gives no point, and a grid no bound."""
     (kind, logged), sign = session.running, session.sign
     found = None if kind == "relaxation" else logged.get("value")
-    proved = None if kind == "restriction" else logged.get("bound")
+    proved = None if kind == "restriction" or not session.trusts_solvers else logged.get("bound")
     point = _least(sign, session.best and session.best.objective, found)
     bound = _least(-sign, session.bound, proved)
     text = f"point {_number(point)}, {_bound(session, point, bound)}"
@@ -31,7 +30,7 @@ def _number(value: float | None) -> str:
 
 
 def _bound(session: Session, point: float | None, bound: float | None) -> str:
-    gap = relative_gap(point, bound, session.unit)
+    gap = session.gap_between(point, bound)
     return f"bound {_number(bound)}" + ("" if gap is None else f", gap {gap:.3%}")
 
 

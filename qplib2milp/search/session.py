@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from qplib2milp.analysis import faint_numbers
 from qplib2milp.model.milp import Kind, Milp
 from qplib2milp.model.options import ModelOptions
 from qplib2milp.reformulate import UNSCALED, Prepared, Reformulation, make_plan, reformulate
@@ -24,6 +25,9 @@ from qplib2milp.solvers import Outcome, SolverSettings, run_solver
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.scaling import cost_factor
 from qplib2milp.support.sparse import Floats
+
+_NEAR_ZERO = 1e-6  # of the objective's unit: solvers prove an optimum of 0 no closer than this
+_FAR = 1e20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +78,11 @@ class Session:
         self.effort = Effort(side_by_side=goals.best)
         columns = structure.columns
         self.unit = 1 / cost_factor(columns.cost, columns.lower, columns.upper)  # of the objective
+        reach = abs(columns.cost) * np.minimum(np.maximum(-columns.lower, columns.upper), _FAR)
+        self._zero = _NEAR_ZERO * min(self.unit, reach.max(initial=0))
+        self.trusts_solvers = (faint := faint_numbers(structure)) is None
+        if faint is not None:
+            self.notes += [faint, "so no solver's bound or proof counts here, only an LP's duals"]
 
     @property
     def left(self) -> float:
@@ -89,7 +98,8 @@ class Session:
 
     @property
     def refuted(self) -> bool:
-        return self.best is None and (self._refuted_by is not None or self.status == "infeasible")
+        said = self._refuted_by is not None or self.status == "infeasible"
+        return said and self.best is None and self.trusts_solvers
 
     def _beaten(self, bound: float) -> bool:
         best = self.best
@@ -111,7 +121,12 @@ class Session:
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.best and self.best.objective, self.bound, self.unit)
+        return self.gap_between(self.best and self.best.objective, self.bound)
+
+    def gap_between(self, point: float | None, bound: float | None) -> float | None:
+        if point is not None and bound is not None and max(abs(point), abs(bound)) <= self._zero:
+            return 0.0
+        return relative_gap(point, bound, self.unit)
 
     @cached_property
     def polisher(self) -> Polisher:
@@ -137,7 +152,10 @@ class Session:
                 self.best = point
                 self.effort.points.append((self.effort.now, point.objective))
 
-    def tighten(self, bound: float | None, by: str) -> None:
+    def tighten(self, bound: float | None, by: str, *, from_duals: bool = False) -> None:
+        """A bound ``from_duals`` was worked out by us, and rests on no solver's tolerance."""
+        if not (from_duals or self.trusts_solvers):
+            return
         with self._lock:
             if bound is not None and self.sign * (bound - self._bounds.setdefault(by, bound)) > 0:
                 self._bounds[by] = bound
@@ -268,6 +286,8 @@ class Session:
         if self.refuted:
             self._confirm_infeasible()
         best, status = self.best, self.status
+        if not self.trusts_solvers and status != "unbounded":
+            status = "no_point_found"
         for bound in filter(self._beaten, self._bounds.values()):
             self.notes.append(
                 f"the solver's bound {bound:.10g} is beaten by a checked point, so it is "

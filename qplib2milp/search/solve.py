@@ -179,7 +179,8 @@ def _refine(session: Session, options: ModelOptions, restriction: Reformulation)
         )
 
     def done() -> bool:
-        return session.closed or not session.left or session.status in ("infeasible", "unbounded")
+        decided = session.closed or session.status in ("infeasible", "unbounded")
+        return decided or not (session.left and session.trusts_solvers)
 
     while True:
         with fallback(session, options):

@@ -5,7 +5,7 @@ from qplib2milp.solvers.files.points import POINT_FORMATS, write_point
 from qplib2milp.solvers.files.read import read_solution
 from qplib2milp.solvers.files.starts import start_suffix, write_start
 from qplib2milp.solvers.files.values import SolutionFile
-from qplib2milp.solvers.launch import run_solver
+from qplib2milp.solvers.launch import check_options, run_solver
 from qplib2milp.solvers.live import Incumbent
 from qplib2milp.solvers.nonlinear import nonlinear_solvers, run_nonlinear
 from qplib2milp.solvers.programs import SOLVERS, check_solver, installed
@@ -20,6 +20,7 @@ __all__ = [
     "SolutionFile",
     "SolverSettings",
     "Status",
+    "check_options",
     "check_solver",
     "installed",
     "nonlinear_solvers",

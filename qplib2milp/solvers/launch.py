@@ -16,7 +16,7 @@ from qplib2milp.solvers.logs import follower
 from qplib2milp.solvers.programs import check_solver
 from qplib2milp.solvers.settings import GOOD_START, Outcome, SolverSettings
 from qplib2milp.support.errors import SolverError
-from qplib2milp.support.sparse import Floats
+from qplib2milp.support.sparse import Floats, Linear
 from qplib2milp.writers import write_milp
 
 
@@ -58,6 +58,28 @@ def run_solver(
         outcome = replace(outcome, bound=outcome.bound / abs(steps.factor))
     objective = None if outcome.values is None else math.fsum(milp.cost * outcome.values) + 0.0
     return valued(outcome, objective, milp.sense, branches=job.integers)
+
+
+def check_options(settings: SolverSettings) -> None:
+    """Have the solver refuse now an option that it does not know, on a MILP of one binary."""
+    one = np.ones(1)
+    trivial = Milp(
+        name="options",
+        sense="min",
+        kind="exact",
+        header=(),
+        columns=np.array([b"x"]),
+        cost=one,
+        lower=0 * one,
+        upper=one,
+        integer=one > 0,
+        rows=np.array([b"r"]),
+        lhs=one,
+        rhs=one,
+        matrix=Linear.of([0], [0], one),
+        families=(("original", 1),),
+    )
+    run_solver(trivial, replace(settings, keep=None))
 
 
 def _prepare(milp: Milp, settings: SolverSettings, folder: Path, start: Floats | None) -> Job:

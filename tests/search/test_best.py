@@ -139,3 +139,8 @@ def test_a_factor_without_a_bound_is_not_given_one():
     result = best(problem, time_limit=2)
     assert (result.bound, result.status in ("feasible", "unbounded")) == (None, True)
     assert not any("beaten" in note for note in result.notes)
+
+
+def test_an_unknown_option_is_an_error_however_soon_the_gap_closes():
+    with pytest.raises(qplib2milp.Error, match="foo"):
+        best(HAVERLY, solver_options={"foo": 1})
