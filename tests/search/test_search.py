@@ -12,8 +12,8 @@ def idle_solver(monkeypatch):
     """A solver that stops without a point, as on a MILP that is too large for it."""
     honest = session.run_solver
 
-    def no_time(milp, settings, start):
-        return honest(milp, replace(settings, time_limit=1e-6), start)
+    def no_time(milp, settings, start, **options):
+        return honest(milp, replace(settings, time_limit=1e-6), start, **options)
 
     monkeypatch.setattr(session, "run_solver", no_time)
 

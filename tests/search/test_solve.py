@@ -80,8 +80,8 @@ def test_a_nearly_whole_binary_is_rounded_and_the_rest_solved_again():
 def test_a_solvers_wrong_point_is_not_called_feasible(monkeypatch):
     honest = session.run_solver
 
-    def all_ones(milp, *arguments):
-        return replace(honest(milp, *arguments), values=np.ones(len(milp.columns)))
+    def all_ones(milp, *arguments, **options):
+        return replace(honest(milp, *arguments, **options), values=np.ones(len(milp.columns)))
 
     monkeypatch.setattr(session, "run_solver", all_ones)
     result = qplib2milp.solve(HAVERLY, model="sb")
