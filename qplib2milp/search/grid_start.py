@@ -3,7 +3,8 @@
 Its objective is not used to tighten the model. On small generated networks, even the optimum as a
 cutoff narrowed γ, υ and the fractions' ranges by too little to pay for the LPs that prove them,
 and rows for a pool's least throughput made HiGHS slower. Probing with that cutoff ruled out an
-eighth of the digits' values, which saved little more than the probing cost.
+eighth of the digits' values, which saved little more than the probing cost. It ruled out paths only
+where the LP's bound was the optimum already.
 """
 
 import time
