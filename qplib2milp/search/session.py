@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from qplib2milp.analysis import faint_numbers
+from qplib2milp.analysis.rounding import HUGE
 from qplib2milp.model.milp import Kind, Milp
 from qplib2milp.model.options import ModelOptions
 from qplib2milp.reformulate import UNSCALED, Prepared, Reformulation, make_plan, reformulate
@@ -27,7 +28,6 @@ from qplib2milp.support.scaling import cost_factor
 from qplib2milp.support.sparse import Floats
 
 _NEAR_ZERO = 1e-6  # of the objective's unit: solvers prove an optimum of 0 no closer than this
-_FAR = 1e20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +78,7 @@ class Session:
         self.effort = Effort(side_by_side=goals.best)
         columns = structure.columns
         self.unit = 1 / cost_factor(columns.cost, columns.lower, columns.upper)  # of the objective
-        reach = abs(columns.cost) * np.minimum(np.maximum(-columns.lower, columns.upper), _FAR)
+        reach = abs(columns.cost) * np.minimum(np.maximum(-columns.lower, columns.upper), HUGE)
         self._zero = _NEAR_ZERO * min(self.unit, reach.max(initial=0))
         self.trusts_solvers = (faint := faint_numbers(structure)) is None
         if faint is not None:
@@ -187,8 +187,9 @@ class Session:
         settings = replace(self.settings, time_limit=limit, keep=keep, good_start=good)
         logged: dict[str, float] = {}
         self.running = milp.kind, logged
+        watched = self.goals.progress is not None and milp.cost.any()
         with self.effort.paused():
-            outcome = run_solver(milp, settings, start, logged=logged if milp.cost.any() else None)
+            outcome = run_solver(milp, settings, start, logged=logged if watched else None)
         self.running = None, {}
         self.effort.solved(milp.kind, outcome.status, outcome.bound, outcome.seconds)
         self.interrupted |= outcome.interrupted

@@ -36,13 +36,8 @@ def run_solver(
     """
     solver = check_solver(settings.solver)
     solvable, steps = for_solver(milp)
-
-    def tell(what: str, number: float) -> None:
-        if logged is not None:
-            logged[what] = number / steps.factor
-
     with job_folder(settings) as folder:
-        poll = None if logged is None else follower(folder, solver.name, tell)
+        poll = None if logged is None else follower(folder, solver.name, logged, steps.factor)
         job = _prepare(solvable, settings, folder, start)
         try:
             outcome = execute(solver, job, solver.find_program(), stop, poll=poll)

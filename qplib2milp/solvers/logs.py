@@ -65,8 +65,13 @@ def read_log(folder: Path, solver: str) -> Log:
     return Log(version, points[::-1])
 
 
-def follower(folder: Path, solver: str, tell: Callable[[str, float], None]) -> Callable[[], None]:
-    """To be polled while the solver runs. It tells the latest "value" and "bound"."""
+def follower(
+    folder: Path, solver: str, latest: dict[str, float], factor: float
+) -> Callable[[], None]:
+    """To be polled while the solver runs. It keeps the "value" and "bound" in ``latest``.
+
+    The file's objective is ``factor`` times the one that they are wanted in.
+    """
     due = time.monotonic() + 0.5
 
     def poll() -> None:
@@ -80,7 +85,7 @@ def follower(folder: Path, solver: str, tell: Callable[[str, float], None]) -> C
         lines = list(_last_first(text[text.find("\n") : text.rfind("\n")], solver))
         for what in ("value", "bound"):
             if found := next((line for line in lines if what in line), None):
-                tell(what, found[what])
+                latest[what] = found[what] / factor
 
     return poll
 

@@ -29,16 +29,13 @@ def parameters(job: Job) -> dict[str, str]:
     chosen = job.parameters(
         time_limit="time_limit", gap="mip_rel_gap", threads="threads", seed="random_seed"
     )
-    return (
-        {"mip_min_logging_interval": "1"}
-        | chosen
-        | {
-            "log_file": f"{SCRATCH}/highs.log",
-            "write_solution_style": "0",
-            "mip_improving_solution_file": _POINTS,
-            "mip_improving_solution_report_sparse": "true",
-        }
-    )
+    chosen.setdefault("mip_min_logging_interval", "1")  # for the progress lines
+    return chosen | {
+        "log_file": f"{SCRATCH}/highs.log",
+        "write_solution_style": "0",
+        "mip_improving_solution_file": _POINTS,
+        "mip_improving_solution_report_sparse": "true",
+    }
 
 
 def command(program: str, job: Job) -> list[str]:
