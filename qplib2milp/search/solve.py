@@ -154,7 +154,7 @@ def _relaxation_only(session: Session, relaxation: Reformulation) -> None:
 
 def _once(session: Session, options: ModelOptions, reformulation: Reformulation) -> None:
     goals = session.goals
-    bound = goals.bound and reformulation.milp.kind == "restriction"
+    bound = goals.bound and reformulation.milp.kind == "restriction" and session.trusts_solvers
     if bound and reformulation.assumes:
         session.notes.append("an assumed bound proves no bound on the objective")
         bound = False

@@ -48,6 +48,12 @@ def test_a_faint_coefficient_of_a_large_term(coefficient, least, way):
     assert any("in row c for 0" in note for note in result.notes)
 
 
+def test_no_relaxation_is_solved_for_a_bound_that_would_not_count():
+    """HiGHS ends that relaxation with an error, which would cost the point as well."""
+    result = qplib2milp.solve(faint(1e-7, 0), bound=True, time_limit=20)
+    assert (result.status, result.bound) == ("feasible", None)
+
+
 def test_convert_warns_of_a_faint_coefficient(tmp_path):
     notes = qplib2milp.convert(faint(1e-7, 0), tmp_path / "m.lp").notes
     assert any("-1e-07" in note and "row c" in note for note in notes)
