@@ -32,6 +32,7 @@ from qplib2milp.support.names import legal_names, prefix
 from qplib2milp.support.progress import stage
 from qplib2milp.support.sparse import Ints, Linear, floats, ints
 from qplib2milp.support.tolerances import SLIVER
+from qplib2milp.verification.candidate import Candidate
 from qplib2milp.verification.check import DEFAULT_TOLERANCE
 
 _FAMILY = "relax"
@@ -46,6 +47,9 @@ _TANGENTS = 1000  # of all squares, for each such piece
 
 @dataclass(frozen=True, eq=False)
 class Learned(Discretize):
+    ends: dict[int, list[float]]  # of the pieces of each factor
+    point: Candidate | None  # the one that its ranges were narrowed against
+
     @property
     def kind(self) -> Kind:
         return "relaxation"
@@ -55,19 +59,20 @@ class Learned(Discretize):
         return (Note("weakened", self.weakened),) if self.weakened else ()
 
 
-def reformulated(prepared: Prepared, plan: Plan) -> Reformulation:
-    """As ``reformulate``, for any plan."""
+def reformulated(prepared: Prepared, plan: Plan, seconds: float | None = None) -> Reformulation:
+    """As ``reformulate``, for any plan. ``seconds`` are for the search."""
     if not plan.learns or _is_exact(prepared.lift().result):
         return reformulate(prepared, plan)
     stage("looking for a point to narrow the ranges against")
-    lift, best = prepared.lift(), first_point(prepared)
+    lift, best = prepared.lift(), first_point(prepared, 0, seconds)
     incumbent = Incumbent(prepared.quadratic.sign, DEFAULT_TOLERANCE)
     incumbent.offer(best)
     stage("refining the relaxation")
     steps = 2 ** min(plan.bits - 1, 9)
     for narrowing in (True, False):
         with budget.current().share(work=_WORK).use():
-            lp = _refined(Prover(lift.result, incumbent, 0), incumbent, steps, narrowing=narrowing)
+            breaks = Breaks(Prover(lift.result, incumbent, 0))
+            lp = _refined(breaks, incumbent, steps, narrowing=narrowing)
         if lp is None or incumbent.point is None or not (narrowing and _misleads(lp)):
             break
     if lp is None:  # which says what bound is missing
@@ -94,9 +99,8 @@ def reformulated(prepared: Prepared, plan: Plan) -> Reformulation:
     selection = replace(
         selection, structure=structure, pools=tuple((p, "sb") for p in structure.pools)
     )
-    return Reformulation(
-        prepared, Chain((lift, Learned(portable(milp), selection, plan, kept, weakened)))
-    )
+    step = Learned(portable(milp), selection, plan, kept, weakened, breaks.ends(), incumbent.point)
+    return Reformulation(prepared, Chain((lift, step)))
 
 
 def _is_exact(structure: Structure) -> bool:
@@ -106,9 +110,9 @@ def _is_exact(structure: Structure) -> bool:
     return bool((whole[x] | whole[y]).all()) and not structure.problem.curves
 
 
-def _refined(prover: Prover, incumbent: Incumbent, steps: int, *, narrowing: bool) -> Lp | None:
+def _refined(breaks: Breaks, incumbent: Incumbent, steps: int, *, narrowing: bool) -> Lp | None:
     """None if it is unbounded."""
-    whole, breaks, best = budget.current(), Breaks(prover), incumbent.point
+    whole, prover, best = budget.current(), breaks.prover, incumbent.point
 
     def closed(bound: float) -> bool:
         return prover.cutoff - bound <= _CLOSED * abs(incumbent.cost) < np.inf

@@ -12,17 +12,17 @@ from qplib2milp.search.bounding.prover import NARROWEST, Prover
 from qplib2milp.search.curves import refined
 from qplib2milp.search.envelopes import LARGEST, envelopes, whole_pieces
 from qplib2milp.search.lp import Lp
-from qplib2milp.support.sparse import Floats, totals
+from qplib2milp.support.sparse import Floats, distinct_values, totals
 
 
 class Breaks:
     def __init__(self, prover: Prover) -> None:
-        self._prover = prover
+        self.prover = prover
         self._breaks: dict[int, list[float]] = {}
         self._blame: Floats | float = 0.0  # each factor's share of the errors so far
 
     def relaxation(self) -> Lp:
-        model, pieces = self._prover.model, {}
+        model, pieces = self.prover.model, {}
         for column in self._breaks:
             if len(points := self._points(column)) > 2:
                 ends = np.stack([points[:-1], points[1:]], axis=1)
@@ -31,27 +31,31 @@ class Breaks:
                 pieces[column] = ends
         return envelopes(model, pieces | whole_pieces(model))
 
+    def ends(self) -> dict[int, list[float]]:
+        _, x, y = self.prover.products
+        return {j: self._points(j) for j in distinct_values(x, y).tolist()}
+
     def _points(self, column: int) -> list[float]:
-        lp = self._prover.model.lp
+        lp = self.prover.model.lp
         low, high = lp.lower[column], lp.upper[column]
         return [low, *sorted({b for b in self._breaks.get(column, ()) if low < b < high}), high]
 
     def halve(self, copies: int) -> None:
         """Halve the pieces of the factors most to blame, while their partners' copies are few."""
-        (_, x, y), blame = self._prover.products, np.atleast_1d(self._blame)
+        (_, x, y), blame = self.prover.products, np.atleast_1d(self._blame)
         partners = np.bincount(np.r_[x, y], minlength=len(blame))
         copies -= sum(partners[j] * (len(self._points(j)) - 1) for j in self._breaks)
         for j in np.argsort(-blame, kind="stable")[: np.count_nonzero(blame)].tolist():
             new = [(a + b) / 2 for a, b in pairwise(self._points(j)) if _wide(a, b)]
             if (
-                not self._prover.model.lp.integer[j]
+                not self.prover.model.lp.integer[j]
                 and (copies := copies - partners[j] * len(new)) >= 0
             ):
                 self._breaks.setdefault(j, []).extend(new)
 
     def split(self, point: Floats) -> bool:
         """Whether a piece or a tangent was added."""
-        prover = self._prover
+        prover = self.prover
         (w, x, y), lp = prover.products, prover.model.lp
         error = point[w] - point[x] * point[y]
         wrong = abs(error) > 1e-8 * np.maximum(abs(point[w]), 1)
