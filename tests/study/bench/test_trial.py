@@ -50,7 +50,7 @@ def test_all_variants_have_one_clock(tmp_path):
 
 
 def test_the_milps_bound_is_the_solvers_own_beside_a_relaxations(tmp_path):
-    variants = {"grid": "--bound --start auto", "relaxed": "--relax"}
+    variants = {"grid": "--bound --start auto", "relaxed": "--model tight --relax"}
     qplib2milp.bench(HAVERLY, tmp_path, variants=variants, model="sb", n=1, seeds=1, jobs=1)
     runs = runs_of(tmp_path)
     assert (runs["grid"]["bound"], runs["grid"]["proved_bound"]) == pytest.approx((400, 500))
