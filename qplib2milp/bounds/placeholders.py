@@ -33,13 +33,13 @@ def guessed_caps(structure: Structure, lower: Floats, upper: Floats, wanted: Boo
     if not wanted.any():
         return none
     caps = _caps(structure, size)
-    best = _linear_optimum(structure, lower, upper)
+    best = linear_optimum(structure, lower, upper)[0]
     for _ in range(3):
         caps = np.where(
             wanted & (_FAR * caps < reach), np.fmax(caps, 2 * np.maximum(lower, -upper)), np.inf
         )
         # Where the objective pushes a variable to its huge bound, that bound is meant.
-        capped = _linear_optimum(structure, np.maximum(lower, -caps), np.minimum(upper, caps))
+        capped = linear_optimum(structure, np.maximum(lower, -caps), np.minimum(upper, caps))[0]
         if capped <= best + 1e-6 * max(abs(best), 1):
             return caps
         caps = caps * 10
@@ -103,7 +103,9 @@ def _largest_inflowing(structure: Structure, matrix: Linear, is_product: Bools) 
     return found
 
 
-def _linear_optimum(structure: Structure, lower: Floats, upper: Floats) -> float:
+def linear_optimum(
+    structure: Structure, lower: Floats, upper: Floats
+) -> tuple[float, Floats | None]:
     """Over the rows, with each product only as large as its factors' bounds allow."""
     (w, x, y), size = structure.products, np.maximum(-lower, upper)
     with np.errstate(invalid="ignore"):
@@ -115,4 +117,6 @@ def _linear_optimum(structure: Structure, lower: Floats, upper: Floats) -> float
         sign * structure.columns.cost, (lower, upper), (rows.lhs, rows.rhs), rows.matrix
     )
     with current().share(work=SECOND).use():
-        return float(lp.getObjectiveValue()) if highs.run(lp, limited=True) == "Optimal" else np.nan
+        if highs.run(lp, limited=True) != "Optimal":
+            return np.nan, None
+    return float(lp.getObjectiveValue()), floats(lp.getSolution().col_value)

@@ -4,7 +4,6 @@ import os
 from dataclasses import dataclass, field, replace
 from typing import Annotated
 
-from qplib2milp.bounds.placeholders import LEAST_PLACEHOLDER
 from qplib2milp.conversion.planning import planned
 from qplib2milp.conversion.start_file import (
     loading_line,
@@ -46,9 +45,8 @@ class Conversion:
 
     @staticmethod
     def of(made: Reformulation) -> "Conversion":
-        cut = abs(made.milp.matrix.value).max(initial=0) < LEAST_PLACEHOLDER and made.plan.anchor
         notes = list(made.prepared.problem.origin.notes)
-        notes += [note.text for note in made.chain.notes if not (cut and note.code == "big M")]
+        notes += [note.text for note in made.chain.notes]
         if made.selection.anchor is not None and made.anchor_start is None:
             notes.append("the MILP does not hold the anchor within a solver's tolerances")
         return Conversion(**made.summary(), notes=notes, _reformulation=made)

@@ -98,5 +98,5 @@ def _rewritten(problem: Problem, assume_bound: float | None, scale: bool) -> Pre
     stated = without_idle_terms(without_curves(problem))
     first = scaled_with_indices(stated) if scale else Scale(stated)
     chain, result = rewrite(first.result, assume_bound)
-    steps = chain if first.result is stated and not first.uncut else Chain((first, *chain.steps))
+    steps = chain if first.result is stated else Chain((first, *chain.steps))
     return Prepared(problem, steps, result, None, scale)

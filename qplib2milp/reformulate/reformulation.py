@@ -14,6 +14,7 @@ from qplib2milp.model.selection import Selection
 from qplib2milp.reformulate.chain import Chain
 from qplib2milp.reformulate.cuts.family import DOMINATED
 from qplib2milp.reformulate.fit.around import Around
+from qplib2milp.reformulate.fit.big_m import CutBigM
 from qplib2milp.reformulate.fit.fitting import from_least_shares, with_own_bounds
 from qplib2milp.reformulate.fit.neighbourhood import FixAtAnchor
 from qplib2milp.reformulate.plan import Plan
@@ -127,6 +128,8 @@ def choose(prepared: Prepared, plan: Plan, *, whole: bool = False) -> tuple[Chai
 def _selected(steps: Chain, plan: Plan, anchor: Floats | None) -> tuple[Chain, Selection]:
     """``steps`` lead to a structure, and ``anchor`` is a point of that."""
     structure = steps.steps[-1].result
+    if not plan.relax and (cut := CutBigM.apply(structure, anchor)).result is not structure:
+        steps, structure = steps.then(cut), cut.result
     chosen, bits = named_factors(structure, plan.discretize)
     transpose = Transpose.apply(structure, plan.formulation, chosen, fitted=plan.fitted)
     selecting = partial(select, transpose.result, bits=bits, implied=plan.derived_bounds)

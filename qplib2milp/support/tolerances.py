@@ -49,3 +49,7 @@ def substituted(terms: Linear, definitions: Linear, columns: int) -> Linear:
     size = substitute(sizes[0], sizes[1], columns)
     at = np.searchsorted(size.row * columns + size.column, result.row * columns + result.column)
     return result.take(abs(result.value) > CANCELLED * size.value[at])
+
+
+BIG_M = 2.0**13
+"""From here on, a binary that a solver leaves 1e-5 from 0 or 1 can visibly move a row."""

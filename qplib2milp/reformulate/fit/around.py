@@ -17,9 +17,10 @@ from qplib2milp.model.domain import Domain, Standing
 from qplib2milp.model.milp import Kind
 from qplib2milp.model.structure import Rows, Structure
 from qplib2milp.reformulate.chain import Note, Reduction
+from qplib2milp.reformulate.fit.big_m import switched_columns
 from qplib2milp.reformulate.fit.narrow import rounded
 from qplib2milp.support.budget import SECOND, current
-from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats, join_rows, totals
+from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats, join_rows
 from qplib2milp.support.tolerances import NEGLIGIBLE, SLIVER
 
 _SLACK = 1e-3  # the share by which a point may be worse, and still be kept
@@ -37,10 +38,7 @@ class Around(Reduction[Structure]):
         """Without ``cutoff``, only the ranges that are missing or far too wide change."""
         columns = structure.columns
         unpooled, flows = _factors(structure)
-        big = big_m(structure)
-        switched = np.isin(structure.rows.matrix.row, structure.rows.matrix.row[big])
-        wanted = unpooled | flows
-        wanted[structure.rows.matrix.column[switched]] = True
+        wanted = unpooled | flows | switched_columns(structure)
         wanted &= columns.lower < columns.upper
         with current().share(work=4 * SECOND).use():
             lower, upper = _proved(structure, point, wanted, unpooled & wanted, cutoff=cutoff)
@@ -59,12 +57,8 @@ class Around(Reduction[Structure]):
         chosen = np.where(far, [lower, upper], [columns.lower, columns.upper])
         domain.narrow_to(chosen[0], chosen[1], "chosen", Standing.CHOSEN)
         fell = domain.narrow_to(lower, upper, "fitted", Standing.CHOSEN)
-        structure = replace(
-            structure,
-            columns=replace(columns, lower=lower, upper=upper),
-            rows=_cut(structure.rows, big, lower, upper),
-            domain=domain,
-        )
+        columns = replace(columns, lower=lower, upper=upper)
+        structure = replace(structure, columns=columns, domain=domain)
         return cls(structure, np.flatnonzero(far.any(axis=0)), bool(len(fell) or far.any()))
 
     @property
@@ -152,28 +146,3 @@ def _domain_with(structure: Structure, point: Floats) -> Domain:
     domain = Domain(structure.columns.lower, structure.columns.upper)
     domain.narrow_to(np.minimum(lower, point), np.maximum(upper, point), "fitted", Standing.OPTIMAL)
     return domain
-
-
-def big_m(structure: Structure) -> Ints:
-    """The entries of binaries with a huge coefficient, in rows with one side."""
-    rows, columns = structure.rows, structure.columns
-    row, column, value = rows.matrix
-    binary = columns.integer & (columns.lower == 0) & (columns.upper == 1)
-    one_sided = np.isinf(rows.lhs) != np.isinf(rows.rhs)
-    return np.flatnonzero(binary[column] & one_sided[row] & (abs(value) >= LEAST_PLACEHOLDER))
-
-
-def _cut(rows: Rows, big: Ints, lower: Floats, upper: Floats) -> Rows:
-    """g <= b + M·(1 − z) needs no larger M than the most that g − b can be."""
-    row, column, value = rows.matrix
-    sign = np.where(np.isinf(rows.lhs), 1, -1)
-    side, value = sign * np.where(sign > 0, rows.rhs, rows.lhs), sign[row] * value
-    most = value * np.where(value > 0, upper[column], np.where(value < 0, lower[column], 0))
-    most[big], at, m = 0, row[big], value[big]
-    tight = (side - totals(at, np.maximum(m, 0), len(side)))[at]  # where the row is switched on
-    needed = np.clip(totals(row, most, len(side))[at] - tight, 1, abs(m))
-    value[big] = np.sign(m) * needed
-    side[at] = tight + totals(at, needed * (m > 0), len(side))[at]
-    lhs, rhs = rows.lhs.copy(), rows.rhs.copy()
-    lhs[at], rhs[at] = np.where(sign[at] > 0, [lhs[at], side[at]], [-side[at], rhs[at]])
-    return replace(rows, lhs=lhs, rhs=rhs, matrix=Linear(row, column, sign[row] * value))

@@ -9,7 +9,7 @@ from qplib2milp.bounds.placeholders import LEAST_PLACEHOLDER
 from qplib2milp.model.selection import Selection
 from qplib2milp.model.structure import Structure
 from qplib2milp.reformulate.chain import Chain
-from qplib2milp.reformulate.fit.around import big_m
+from qplib2milp.reformulate.fit.big_m import CutBigM
 from qplib2milp.reformulate.fit.fraction_tanks import FractionTanks
 from qplib2milp.reformulate.fit.gather import Gather
 from qplib2milp.reformulate.fit.narrow import Narrow
@@ -106,8 +106,10 @@ def needs_point(structure: Structure) -> bool:
     for pool in structure.pools:
         needs[pool.products] &= all(len(side.fractions) > 1 for side in pool.sides.values())
     reach = np.maximum(-columns.lower, columns.upper)[np.r_[products.left, products.right]]
-    huge = (reach[np.isfinite(reach)] >= LEAST_PLACEHOLDER).any() or len(big_m(structure)) > 0
-    return bool(needs.any() or structure.problem.curves or huge)
+    huge = (reach[np.isfinite(reach)] >= LEAST_PLACEHOLDER).any()
+    return bool(needs.any() or structure.problem.curves or huge) or (
+        CutBigM.apply(structure, None).kind != "exact"
+    )
 
 
 def _factors(structure: Structure) -> tuple[Bools, Bools]:

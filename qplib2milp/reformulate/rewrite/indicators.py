@@ -8,11 +8,7 @@ from math import inf, isfinite
 
 from qplib2milp.model.extras import Polynomial, added, scaled
 from qplib2milp.model.problem import Problem
-from qplib2milp.reformulate.chain import Note
 from qplib2milp.reformulate.rewrite.rewriting import Draft
-from qplib2milp.support.errors import and_more
-
-_LARGE = 1e6  # solvers take a binary within 1e-6 of 1 for 1
 
 
 def slacken_rows(problem: Problem, assume_bound: float | None) -> Draft | None:
@@ -30,7 +26,6 @@ def slacken_rows(problem: Problem, assume_bound: float | None) -> Draft | None:
         for row in bodies
         for side, _ in limits[row]
     )
-    large = []
     for row, z, on in indicators:
         off: Polynomial = {(): 1.0, (z,): -1.0} if on else {(z,): 1.0}
         for second, (side, limit) in enumerate(limits[row]):
@@ -41,12 +36,5 @@ def slacken_rows(problem: Problem, assume_bound: float | None) -> Draft | None:
                 draft.row(("switch", "lower", draft.rows[row]), terms, sides)
             else:
                 draft.set_row(row, terms, sides)
-            large += [draft.rows[row]] * (most >= _LARGE * max(abs(limit), 1))
-    if large:
-        text = (
-            f"the indicator row {and_more(large[0], len(set(large)))} is slackened by so much "
-            "that a solver's tolerance can switch it off: tighten its variables' bounds"
-        )
-        draft.notes.append(Note("large slack", text))
     draft.extras = replace(draft.extras, indicators=())
     return draft

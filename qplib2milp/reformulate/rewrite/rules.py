@@ -16,6 +16,7 @@ from qplib2milp.reformulate.rewrite.quotient_rows import clear_denominators
 from qplib2milp.reformulate.rewrite.rewriting import Draft, Rewriting
 from qplib2milp.reformulate.rewrite.semicontinuous import close_gaps
 from qplib2milp.reformulate.rewrite.signs import StateSigns
+from qplib2milp.reformulate.rewrite.slacks import state_slacks
 from qplib2milp.reformulate.rewrite.special_sets import choose_members
 from qplib2milp.support.errors import InputError
 
@@ -27,6 +28,7 @@ _RULES: tuple[Callable[[Problem, float | None], Draft | None], ...] = (
     slacken_rows,
     *(partial(restate, stage=stage) for stage in STAGES),
     pair_factors,
+    state_slacks,
 )
 
 

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from qplib2milp.model.problem import Problem
+from qplib2milp.reformulate.scaling.coefficients import Inequalities, cut_down, outward
 from qplib2milp.reformulate.scaling.implied_binaries import implied_binaries
 from qplib2milp.reformulate.scaling.magnitudes import Magnitudes, log2
 from qplib2milp.reformulate.scaling.monomials import Monomials
-from qplib2milp.support.sparse import Bools, Floats, Ints, distinct_values, floats, totals
-from qplib2milp.support.tolerances import ERROR, HUGE
+from qplib2milp.support.sparse import Bools, Floats, floats, totals
+from qplib2milp.support.tolerances import HUGE
 
 _FAR = 200  # times what is needed, from which an M or a bound is cut
 _UNHELD = 13  # an M that lets a variable reach 2^13 times its size is worth an LP
-_LEAKS = 16
 _PLACEHOLDER = 1.5e6
 
 
@@ -57,15 +57,6 @@ def tightened(sizes: Magnitudes) -> tuple[Problem, tuple[Floats, Floats]]:
     return problem, (lower, upper)
 
 
-def uncut_rows(sizes: Magnitudes) -> Ints:
-    """Those in which a binary that is off by a solver's tolerance outweighs the other terms."""
-    table = sizes.table
-    switched = (table.summed(floats(table.integer)) > 0) & (table.line < table.goal)
-    rest = table.smallest(np.where(table.whole | switched, np.inf, sizes.terms))[table.line]
-    large = log2(table.value) > np.maximum(rest + _LEAKS, _LEAKS)
-    return distinct_values(table.line[switched & large])
-
-
 def _harder_ranges(sizes: Magnitudes) -> tuple[Floats, Floats]:
     """For the variables in switched rows that nothing but a huge number bounds so far."""
     problem, table, (lower, upper) = sizes.problem, sizes.table, sizes.ranges
@@ -100,17 +91,11 @@ def _of_use(table: Monomials, lower: Floats, upper: Floats) -> Floats:
             others = totals(table.line, terms, table.lines)[row[helps]] - terms[helps]
         needed = (others - side[row[helps]]) / abs(value[helps])
         np.maximum.at(found, column[helps], np.where(np.isnan(needed), np.inf, needed))
-    return _outward(found)
-
-
-def _outward(values: Floats) -> Floats:
-    """Up to the next number of 20 bits, so that an LP's last bits do not reach the file."""
-    fraction, exponent = np.frexp(values)
-    return floats(np.ldexp(np.ceil(np.ldexp(fraction, 20) - 1e-7), exponent - 20))
+    return outward(found)
 
 
 def _without_placeholders(problem: Problem, size: Floats, lower: Floats, upper: Floats) -> Problem:
-    stated, proved = np.array([-problem.lower, problem.upper]), _outward(np.array([-lower, upper]))
+    stated, proved = np.array([-problem.lower, problem.upper]), outward(np.array([-lower, upper]))
     reach = np.maximum(abs(proved).max(axis=0, where=proved < HUGE, initial=0), 2.0**size)
     huge = (stated > _FAR * reach) & (stated > _PLACEHOLDER * np.minimum(2.0**size, 1))
     huge &= np.isfinite(stated) & ((stated > _PLACEHOLDER) | (size < -_UNHELD))
@@ -121,32 +106,13 @@ def _without_placeholders(problem: Problem, size: Floats, lower: Floats, upper: 
 
 
 def cut(table: Monomials, lower: Floats, upper: Floats) -> Problem:
-    """Σ a·x <= b can be violated by m at most, so a whole term needs no larger coefficient.
-
-    That term is 0 or 1; or, if it only helps the row, 0 or more. The ranges must be proved.
-    """
-    problem, line, sign = table.problem, table.line, _one_sided(table)
-    value, ends = sign * table.value, table.term_ranges(lower, upper)
-    low, high = np.sort(ends / table.value, axis=0)
-    switches = _switches(table) & (low >= 0) & ((high <= 1) | (value < 0))
-    most = np.where(switches, 0, np.where(sign > 0, ends[1], -ends[0]))
-    more = (0, table.lines - table.goal)
-    side = np.pad(np.where(np.isinf(problem.lhs), problem.rhs, -problem.lhs), more)
-    on = totals(line, np.maximum(value, 0) * switches, table.lines)
-    with np.errstate(invalid="ignore"):
-        excess = np.maximum(totals(line, most, table.lines) - (side - on), 0) + ERROR * on
-    # A row that is all but redundant keeps a coefficient of the size of its other terms.
-    size = table.largest(np.where(table.whole, 0, abs(most)))
-    needed = _outward(np.maximum(excess, size))[line]
-    large = switches & (size[line] > 0) & (abs(value) > _FAR * needed)
-    if not large.any():
+    """The ranges must be proved."""
+    problem, more = table.problem, (0, table.lines - table.goal)
+    low, high = np.sort(table.term_ranges(lower, upper) / table.value, axis=0)
+    lhs = np.pad(problem.lhs, more, constant_values=-np.inf)
+    rhs = np.pad(problem.rhs, more, constant_values=np.inf)
+    rows = Inequalities(table.line, table.value, _switches(table), low, high, lhs, rhs)
+    if (new := cut_down(rows, _FAR)) is rows:
         return problem
-    lowered = large & (value > 0)
-    side = side - totals(line, np.where(lowered, value, 0), table.lines)
-    side = (side + totals(line, np.where(lowered, needed, 0), table.lines))[: table.goal]
-    moved = np.isin(np.arange(table.goal), line[lowered])
-    return replace(
-        table.with_values(np.where(large, np.sign(table.value) * needed, table.value)),
-        lhs=np.where(moved & np.isinf(problem.rhs), -side, problem.lhs),
-        rhs=np.where(moved & np.isinf(problem.lhs), side, problem.rhs),
-    )
+    sides = new.lhs[: table.goal], new.rhs[: table.goal]
+    return replace(table.with_values(new.value), lhs=sides[0], rhs=sides[1])

@@ -15,7 +15,7 @@ from qplib2milp.bounds.ranges import proved_ranges
 from qplib2milp.model.extras import Extras
 from qplib2milp.model.problem import Problem
 from qplib2milp.reformulate.scaling.monomials import Monomials
-from qplib2milp.support.sparse import Floats, Ints, Linear, floats, ints, join_rows, totals
+from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats, ints, join_rows, totals
 from qplib2milp.support.tolerances import HUGE
 
 _BELIEVED = 5  # a range up to 2^5 times the fitted size is the variable's size
@@ -130,13 +130,14 @@ class Magnitudes:
 
     @cached_property
     def lines(self) -> Floats:
-        """Each line's largest term. In a row, a binary's counts only if there is nothing else."""
+        """Each line's largest term. In a row, a switch's counts only if there is nothing else."""
         return self._lines(self.columns)
 
     def _lines(self, columns: Floats) -> Floats:
         table = self.table
         terms = log2(table.value) + table.summed(columns)
-        found = table.largest(np.where(table.whole & (table.line < table.goal), -np.inf, terms))
+        switches = table.whole & (table.line < table.goal) | _scaled_switches(table)
+        found = table.largest(np.where(switches, -np.inf, terms))
         found = np.where(np.isfinite(found), found, table.largest(terms))
         return np.where(np.isfinite(found), found, 0)
 
@@ -189,6 +190,16 @@ def _guards(sizes: Floats) -> Floats:
     return np.where(sizes < -_ORDINARY / 2, _GUARD * _shares(sizes), 1)
 
 
+def _scaled_switches(table: Monomials) -> Bools:
+    """The terms of M·f·(1 − z) in an inequality."""
+    problem, size = table.problem, abs(table.value)
+    gated = (table.summed(floats(table.integer)) > 0) & ~table.whole
+    m = table.largest(np.where(gated, size, 0))[table.line]
+    open_sided = np.pad(problem.lhs < problem.rhs, (0, table.lines - table.goal))[table.line]
+    large = m > 2**8 * table.smallest(size)[table.line]
+    return np.asarray(open_sided & large & (abs(size - m) < m / 8))
+
+
 def _evidence(table: Monomials, lower: Floats, upper: Floats) -> tuple[Linear, Floats, Floats]:
     """Equations in the factors' sizes and the lines', with their right sides and weights."""
     problem, first, (degrees, groups) = table.problem, table.width, table.homogeneity()
@@ -197,6 +208,7 @@ def _evidence(table: Monomials, lower: Floats, upper: Floats) -> tuple[Linear, F
     switched[: table.goal] &= problem.lhs < problem.rhs
     switched[table.goal :] = False
     faint = table.whole & switched[table.line] | (table.line == table.goal)
+    faint |= _scaled_switches(table)
     each = np.arange(len(table.line))
     entries = [Linear.of(table.term, table.factor, 1.0), Linear.of(each, first + table.line, -1.0)]
     weight, constant = np.where(faint, _FAINT, 1), table.degree == 0

@@ -16,7 +16,6 @@ from qplib2milp.reformulate.chain import Note, Reduction
 from qplib2milp.reformulate.scaling.big_m import (
     may_have_big_m,
     tightened,
-    uncut_rows,
     with_implied_binaries,
 )
 from qplib2milp.reformulate.scaling.exponents import Exponents, lifting_exponents, safe_exponents
@@ -33,7 +32,6 @@ class Scale(Reduction[Problem]):
     """``result`` is the problem itself where nothing has to change."""
 
     ways: Floats | None = None  # in which to round the variables that have become binary
-    uncut: tuple[int, ...] = ()  # the rows whose M nothing narrows
 
     @classmethod
     def apply(cls, problem: Problem) -> Self:
@@ -56,13 +54,10 @@ class Scale(Reduction[Problem]):
             columns, lines = safe_exponents(sizes)
         if columns.any() or lines.any():
             result = sizes.table.rescaled(columns, lines)
-        uncut = () if sizes.is_plain else tuple(uncut_rows(sizes).tolist())
         if result is problem:
-            return cls(problem, uncut=uncut)
+            return cls(problem)
         units = Units(problem, columns[: table.own], offset, lines[: table.goal + 1])
-        return cls(
-            replace(result, units=units), ways, uncut, factor=2.0 ** -float(lines[table.goal])
-        )
+        return cls(replace(result, units=units), ways, factor=2.0 ** -float(lines[table.goal]))
 
     def forward(self, point: Floats) -> Floats:
         if (units := self.result.units) is None:
@@ -84,10 +79,6 @@ class Scale(Reduction[Problem]):
             parts = [f"the objective is multiplied by {self.factor:.17g}"] * (self.factor != 1)
             parts += [and_more(_definition(units, j, names[j]), len(moved)) for j in moved[:1]]
             notes += [Note("scaled", f"rescaled for solvers: {'; '.join(parts)}")] * bool(parts)
-        if self.uncut:
-            rows = and_more(problem.rows[self.uncut[0]], len(self.uncut))
-            text = f"no proved range narrows the big M in row {rows}, so a solver's point may "
-            notes.append(Note("big M", text + "break it: verify any solution"))
         return tuple(notes)
 
 
