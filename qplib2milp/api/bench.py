@@ -1,7 +1,7 @@
 """Instances × variants × seeds → the table, the profiles and a report."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +9,7 @@ from qplib2milp.api.arguments import checked, keywords_of, taking
 from qplib2milp.api.library import LibraryCall
 from qplib2milp.api.solve import solve
 from qplib2milp.api.verify import ReferenceFile
+from qplib2milp.conversion.planning import with_default_relaxation
 from qplib2milp.formats.read import is_instance
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.study.bench.comparison import Comparison, Filter
@@ -68,8 +69,12 @@ def bench(call: _BenchCall) -> Study:
     watcher, folder, reference = Watcher.of(call.progress), Path(call.output), call.reference
     # With a grid of its own, a variant is the same for every n.
     chosen = list({(variant.label, variant.n): variant for variant in call.chosen()}.values())
-    for variant in chosen:
+    for k, variant in enumerate(chosen):
         _check(variant)
+        options = with_default_relaxation(variant.options, named=not variant.default_model)
+        if options != variant.options:
+            label = "learned" if variant.label == variant.options.model else variant.label
+            chosen[k] = replace(variant, label=label, options=options, default_grid=False)
     check_folder(folder, reference, timed=True, pdf=call.pdf)
     best = None if reference is None else Reference(reference, call.limits)
     found = find_sources(listed(call.paths), folder, is_instance)

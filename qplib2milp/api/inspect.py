@@ -29,7 +29,7 @@ class _InspectCall(ModelCall):
 @taking(_InspectCall)
 def inspect(call: _InspectCall) -> Inspection:
     """What is in an instance, and why a cut does or does not apply. ``plot`` draws the cuts."""
-    options = with_default_anchor(call.options, named=call.model is not None or call.relax)
+    options = with_default_anchor(call.options, named=call.model is not None)
     limits, plot, product = call.limits, call.plot, call.product
     if product is not None and plot is None:
         raise UsageError("--product chooses what --plot draws")
@@ -39,6 +39,10 @@ def inspect(call: _InspectCall) -> Inspection:
     prepared, plan = planned(prepare(problem), options, limits, call.time_limit)
     stage("finding bounds")
     found = inspect_problem(prepared, plan, stated=stated)
+    if plan.learns:
+        from qplib2milp.report.learned import with_pieces
+
+        found = with_pieces(found, prepared, plan, call.time_limit)
     if plot is not None:
         from qplib2milp.report.cut_plot import cuts_svg
 

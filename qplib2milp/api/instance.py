@@ -21,8 +21,8 @@ from qplib2milp.support.progress import stage
 Instance = PathLike | Problem | Any  # or a Pyomo model, whose package may not be installed
 
 PRESET = Option(
-    "tight, one-outlet, a preset of the paper's such as sb-ft, or a relaxation: nmdt, d-nmdt, "
-    "hybs, piecewise [tight].",
+    "tight, one-outlet, a preset of the paper's such as sb-ft, or a relaxation: learned, nmdt, "
+    "d-nmdt, hybs, piecewise [tight; learned with --relax].",
     "NAME",
 )
 BITS = Option(

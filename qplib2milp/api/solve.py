@@ -14,6 +14,7 @@ from qplib2milp.api.instance import ModelCall, as_problem
 from qplib2milp.api.marginals import AskMarginals, with_marginals
 from qplib2milp.api.plant import explained
 from qplib2milp.api.verify import Tolerance
+from qplib2milp.conversion.planning import with_default_relaxation
 from qplib2milp.model.options import ModelOptions, Overrides, word
 from qplib2milp.model.problem import Problem
 from qplib2milp.search.bounding.global_solver import usable_solver
@@ -111,7 +112,7 @@ def solve(call: SolveCall) -> Result:
     stage("solving")
     result = solve_problem(
         problem,
-        call.options,
+        with_default_relaxation(call.options, named=call.model is not None),
         settings,
         goals,
         call.limits,

@@ -1,5 +1,6 @@
 """The ``convert`` command."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from qplib2milp.cli.output import counted, print_json, print_notes
 from qplib2milp.cli.progress import Ticker
 from qplib2milp.conversion.conversion import MILP_MARK
 from qplib2milp.formats.write import check_suffix
-from qplib2milp.model.options import ModelOptions, ReadOptions
+from qplib2milp.model.options import ModelOptions, Overrides, ReadOptions
 from qplib2milp.support.files import refuse_foreign
 
 
@@ -26,7 +27,8 @@ def command(instance: str, as_json: bool, output: str | None = None, **given: An
     if output is None:
         name = Path(instance).name.removesuffix(".gz")
         model, n = given.get("model", ModelOptions.model), given.get("n", ModelOptions.n)
-        model = "learned" if given.get("relax") and "model" not in given else model
+        chosen = {"model", *(each.name for each in fields(Overrides))} & given.keys()
+        model = "learned" if chosen - {"plugin"} == {"relax"} else model
         output = str(Path("out", f"{name}.{model.lower()}-n{n}.mps"))
         refuse_foreign([output], MILP_MARK)
     check_suffix(output)

@@ -96,7 +96,7 @@ def convert_prepared(
     if plan.learns:
         from qplib2milp.search.learned import reformulated
 
-        made = reformulated(prepared, plan)
+        made = reformulated(prepared, plan, seconds)
     else:
         made = reformulate(prepared, replace(plan, dominance=plan.dominance and not point))
     conversion = Conversion.of(made)

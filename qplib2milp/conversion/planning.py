@@ -24,16 +24,20 @@ _ROOM = 5  # times the largest value at the point
 SearchTime = Annotated[float | None, Option("A longer search for the anchor.", "SECONDS", POSITIVE)]
 
 
+def with_default_relaxation(options: ModelOptions, *, named: bool) -> ModelOptions:
+    """``--relax`` with no other choice than ``-n`` asks for the best that we can write."""
+    alone = options == ModelOptions(relax=True, n=options.n, plugin=options.plugin)
+    return replace(options, model="learned") if alone and not named else options
+
+
 def with_default_anchor(
     options: ModelOptions, *, named: bool, start: PathLike | None = None
 ) -> ModelOptions:
     """``named`` says whether the user named a model. A start of their own spares the search."""
     if word(options.anchor) == "none":
         return replace(options, anchor=None)
-    if not named and options == ModelOptions(relax=True, n=options.n):
-        return replace(options, model="learned")
     if named or options.anchor is not None or options.relax:
-        return options
+        return with_default_relaxation(options, named=named)
     return replace(options, anchor="auto" if start is None or word(start) else os.fspath(start))
 
 
