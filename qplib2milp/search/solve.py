@@ -13,7 +13,7 @@ from qplib2milp.search.anchor import with_anchor
 from qplib2milp.search.bounding.infeasibility import EarlyRefutation
 from qplib2milp.search.diagnosis.ray import RayProof, ray
 from qplib2milp.search.driver import drive
-from qplib2milp.search.learned import reformulated
+from qplib2milp.search.learned import Learned, reformulated
 from qplib2milp.search.local_search import first_point
 from qplib2milp.search.progress import reporting
 from qplib2milp.search.registry import for_best, for_model
@@ -113,6 +113,8 @@ def _set_up(session: Session, start: PathLike | Mapping[str, float] | None) -> N
             with allowed.share(1 / 2).use():
                 session.made = reformulated(prepared, plan)
             session.note(session.made.chain)
+            if isinstance(step := session.made.discretize, Learned):
+                session.incumbent.offer(step.point)
         else:
             session.made = session.convert(session.options)
 
