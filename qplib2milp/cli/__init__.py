@@ -1,6 +1,8 @@
 """The command line. Only this package prints."""
 
+import atexit
 import copy
+import gc
 import importlib
 import os
 import sys
@@ -87,11 +89,17 @@ def cli() -> None:
     Example:
       qplib2milp convert instances/haverly.json -o out/haverly.mps
     """
+    if not gc.isenabled():  # the command has been imported
+        gc.freeze()
+        gc.enable()
 
 
 def main() -> None:
     # We do no dense linear algebra, and starting OpenBLAS's threads delays every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Looking for garbage among modules, as they load and at the exit, takes a tenth of a short run.
+    gc.disable()
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -185,19 +185,23 @@ class Builder:
 
     def _matrix(self, row_at: Ints, column_at: Ints) -> Linear:
         """All entries in their final numbering. Each block is freed as soon as it is copied."""
-        size = self._nonzeros
-        row, column, value = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)
-        end = 0
+        key, value = np.empty(self._nonzeros, np.int64), np.empty(self._nonzeros)
+        end, shift = 0, len(column_at).bit_length()
         self._entries.reverse()
         while self._entries:
             part = self._entries.pop()
-            if (dropped := row_at[part.row] == NONE).any():
-                part = part.take(~dropped)
-            at = slice(end, end + len(part.row))
-            row[at], column[at], value[at] = row_at[part.row], column_at[part.column], part.value
+            if (dropped := (row := row_at.take(part.row)) == NONE).any():
+                part, row = part.take(~dropped), row[~dropped]
+            at = slice(end, end + len(row))
+            key[at], value[at] = row << shift | column_at.take(part.column), part.value
             end = at.stop
-        assert column[:end].min(initial=0) >= 0, "a column that was left out is still in a row"
-        return Linear(row[:end], column[:end], value[:end]).merged()
+        assert key[:end].min(initial=0) >= 0, "a column that was left out is still in a row"
+        order = np.argsort(key[:end], kind="stable")
+        key = key.take(order)
+        value, repeats = value.take(order), (key[1:] == key[:-1]).any()
+        column = np.bitwise_and(key, (1 << shift) - 1, out=order)
+        matrix = Linear(np.right_shift(key, shift, out=key), column, value)
+        return matrix.merged() if repeats else matrix
 
 
 def _joined(blocks: list[_Named]) -> tuple[Texts, Floats, Floats]:

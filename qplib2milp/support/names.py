@@ -25,6 +25,7 @@ _KEYWORDS = """
 _WORDS = frozenset(_KEYWORDS.split())
 _ADDED = re.compile(r"([a-z][a-z_]*?)__\w*(?:\((.*)\))?", re.ASCII)
 _ILLEGAL_CHARACTER = re.compile(r"[^A-Za-z0-9_.(),]")
+_LEGAL_LETTERS = b"abcdefghijklmnopqrstuvwxyz0123456789_.(),"
 # CPLEX takes a leading e for an exponent, and HiGHS takes inf and nan for numbers.
 _LEGAL = re.compile(r"(?!inf|nan|e)[a-z][a-z0-9_.(),]*", re.ASCII | re.IGNORECASE)
 _PLAIN_FAMILY = re.compile(r"(?!inf|nan|e|(cut|grid)$)[a-z]+(-[a-z]+)*", re.ASCII)
@@ -56,12 +57,26 @@ def is_legal(name: str) -> bool:
     )
 
 
+def _all_legal(names: Sequence[str]) -> bool:
+    """A quick look at all names together. It can be False though each is legal."""
+    text = "\n".join(["", *names]).encode(errors="replace").lower()
+    return (
+        text.translate(None, _LEGAL_LETTERS) == b"\n" * len(names)
+        and b"__" not in text
+        and not re.search(rb"\n(?:[^a-df-z]|inf|nan|\Z)", text)
+        and max(map(len, names), default=0) <= MAX_LENGTH
+        and _WORDS.isdisjoint(text.decode().split())
+    )
+
+
 def legal_names(names: Sequence[str], own: int | None = None) -> list[str]:
     """Legal names stay as they are. The others are cleaned, and numbered where they collide.
 
     Only the first ``own`` are the user's: a rewriting added the rest.
     """
     result = list(names)
+    if _all_legal(names[:own]):
+        return result
     changed = [i for i, name in enumerate(names[:own]) if not is_legal(name)]
     cleaned = distinct((_cleaned(names[i]) for i in changed), taken=names if changed else ())
     for i, name in zip(changed, cleaned, strict=True):
@@ -83,7 +98,9 @@ def _cleaned(name: str) -> str:
 
 def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """Give a name that is repeated, or taken, the suffix .2, .3 and so on."""
-    seen = set(taken)
+    names, seen = list(names), set(taken)
+    if seen.isdisjoint(names) and len(set(names)) == len(names):
+        return names
     counts: dict[str, int] = {}
     result = []
     for name in names:

@@ -13,7 +13,7 @@ from qplib2milp.formats.writing.rows import by_row, one_sided, relations, right_
 from qplib2milp.model.milp import Milp
 from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.support.names import OBJECTIVE_ROW, distinct, legal_names
-from qplib2milp.support.sparse import Floats, Ints, Linear, Texts, offsets
+from qplib2milp.support.sparse import Floats, Ints, Linear, Texts, ints, offsets
 from qplib2milp.support.templates import render
 
 _WRAP = 88
@@ -22,74 +22,82 @@ it stays under 255 characters."""
 
 
 def milp_text(milp: Milp) -> Iterator[str]:
-    columns = bulk.decoded(milp.columns, " ")
-    widths = np.strings.str_len(milp.columns) + 1
     relation, side = relations(milp)
-    ends = np.empty(len(side), dtype=object)
-    for k, pattern in enumerate([" <= {}\n", " >= {}\n", " = {}\n"]):
-        ends[relation == k] = bulk.numbers(side[relation == k], pattern)
     # The objective lists every column, even at cost 0, so that no solver drops or reorders it.
-    costs = Linear.of(0, np.arange(len(columns)), milp.cost)
-    objective = _LpRows(costs, columns, widths)
+    costs = Linear.of(0, np.arange(len(milp.columns)), milp.cost)
+    objective = _Rows(costs, milp.columns, np.array([OBJECTIVE_ROW.encode()]), ["\n"])
+    sides = bulk.Distinct(side)
+    ends = [e for word in ("<=", ">=", "=") for e in bulk.spelled(sides.values, f" {word} ", "\n")]
+    rows = _Rows(milp.matrix, milp.columns, milp.rows, ends)
     return render(
         "model.lp",
         header=comment_lines(milp.header),
         maximise=milp.sense == "max",
-        objective=objective.text(np.array([OBJECTIVE_ROW.encode()]), bulk.strings(["\n"])),
-        rows=_LpRows(milp.matrix, columns, widths).text(milp.rows, ends),
-        bounds=_bounds(columns, milp.lower, milp.upper),
-        integers=bulk.records(columns[milp.integer], "\n") if milp.integer.any() else None,
+        objective=objective.text(ints([0])),
+        rows=rows.text(relation * len(sides.values) + sides.index(side)),
+        bounds=_bounds(milp.columns, milp.lower, milp.upper),
+        integers=_listed(milp.columns[milp.integer]),
     )
 
 
-def _bounds(columns: Strings, lower: Floats, upper: Floats) -> Iterator[str]:
-    """The Bounds section, for names that start with a blank."""
+def _listed(columns: Texts) -> Iterator[str] | None:
+    return (
+        bulk.Pieces(["\n"], columns).records(1 + np.arange(len(columns)), 0)
+        if len(columns)
+        else None
+    )
+
+
+def _bounds(columns: Texts, lower: Floats, upper: Floats) -> Iterator[str]:
+    low, high = bulk.Distinct(lower), bulk.Distinct(upper)
+    before, after = bulk.spelled(low.values, " ", " <="), bulk.spelled(high.values, " <= ", "\n")
+    pieces = bulk.Pieces(["", " free\n", *before, *after], columns)
     free = (lower == -np.inf) & (upper == np.inf)
-    return bulk.records(
-        np.where(free, "", bulk.numbers(lower, " {} <=")),
-        columns,
-        np.where(free, " free\n", bulk.numbers(upper, " <= {}\n")),
+    return pieces.records(
+        np.where(free, 0, 2 + low.index(lower)),
+        pieces.first[0] + np.arange(len(columns)),
+        np.where(free, 1, 2 + len(before) + high.index(upper)),
     )
 
 
-class _LpRows:
-    """Rows as ``name: + 2 x - 1 y`` and an ending, wrapped. An empty row is ``+ 0 x``."""
+class _Rows:
+    """Rows as ``name: + 2 x - 1 y`` and one of the ``ends``, wrapped. An empty row is ``+ 0 x``."""
 
-    def __init__(self, terms: Linear, columns: Strings, widths: Ints) -> None:
-        self.terms, self.columns, self.widths = terms, columns, widths
-        self.distinct = bulk.Distinct(terms.value)
-        texts = [" " + bulk.signed(value) for value in self.distinct.values]
-        self.coefficient_widths = np.array([len(text) for text in texts], dtype=np.int64)
-        self.coefficients = bulk.strings(texts + ["\n  " + text for text in texts])
+    def __init__(self, terms: Linear, columns: Texts, names: Texts, ends: list[str]) -> None:
+        self._terms, self._start = terms, offsets(terms.row, len(names))
+        self._distinct = bulk.Distinct(terms.value)
+        values = self._distinct.values
+        texts = bulk.spelled(-values[values < 0], " - ") + bulk.spelled(values[values >= 0], " + ")
+        self._pieces = bulk.Pieces([*texts, ":", "\n  ", " + 0", *ends], columns, names)
+        self._colon, self._wrap, self._zero, self._end = range(len(texts), len(texts) + 4)
 
-    def text(self, names: Texts, ends: Strings) -> Iterator[str]:
-        start = offsets(self.terms.row, len(names))
-        for part in bulk.groups(start):
-            yield self._rows(start[part.start : part.stop + 1], names[part], ends[part])
+    def text(self, ends: Ints) -> Iterator[str]:
+        for part in bulk.groups(self._start):
+            yield self._pieces.joined(self._rows(part, ends[part]))
 
-    def _rows(self, start: Ints, names: Texts, ends: Strings) -> str:
-        column = self.terms.column[start[0] : start[-1]]
-        value = self.distinct.index(self.terms.value[start[0] : start[-1]])
-        start, counts = start - start[0], np.diff(start)
-        row = np.repeat(np.arange(len(names)), counts)
-        position = np.concatenate(
-            [[0], np.cumsum(self.widths[column] + self.coefficient_widths[value])]
-        )
-        origin = position[start[:-1]] - np.strings.str_len(names) - 2
-        line = (position[:-1] - origin[row]) // _WRAP
-        previous = np.roll(line, 1)
-        previous[start[:-1][counts > 0]] = 0
-        value += (line > previous) * len(self.coefficient_widths)
+    def _rows(self, part: slice, ends: Ints) -> Ints:
+        (first_column, first_name), lengths = self._pieces.first, self._pieces.lengths
+        start = self._start[part.start : part.stop + 1]
+        terms = slice(start[0], start[-1])
+        row, column = self._terms.row[terms] - part.start, self._terms.column[terms] + first_column
+        value = self._distinct.index(self._terms.value[terms])
+        start, names = start - start[0], first_name + np.arange(part.start, part.stop)
+        pieces = np.empty(2 * len(row) + 3 * len(names), dtype=np.intp)
+        opening = 2 * start + 3 * np.arange(len(start))
+        pieces[opening[:-1]], pieces[opening[:-1] + 1] = names, self._colon
+        pieces[opening[1:] - 1] = self._end + ends
+        term = np.arange(2, 2 * len(row) + 2, 2) + 3 * row
+        pieces[term], pieces[term + 1] = value, column
 
-        pieces = np.empty(2 * (len(column) + len(names)), dtype=object)
-        opening = 2 * (start + np.arange(len(start)))
-        pieces[opening[:-1]] = bulk.decoded(names, " ", ":")
-        pieces[opening[1:] - 1] = ends
-        pieces[opening[:-1][counts == 0]] += " + 0" + self.columns[0]
-        term = 2 * (np.arange(len(column)) + row)
-        pieces[term + 1] = self.coefficients[value]
-        pieces[term + 2] = self.columns[column]
-        return "".join(pieces.tolist())
+        position = np.zeros(len(row) + 1, dtype=np.int64)
+        np.cumsum(lengths.take(column) + lengths.take(value), out=position[1:])
+        origin = position[start[:-1]] - lengths[names] - 1
+        line = (position[:-1] - origin.take(row)) // _WRAP
+        previous, empty = np.roll(line, 1), start[:-1] == start[1:]
+        previous[start[:-1][~empty]] = 0
+        wraps, gaps = term[line > previous], opening[:-1][empty] + 2
+        added = np.repeat([self._wrap, self._zero, first_column], [len(wraps), *[len(gaps)] * 2])
+        return np.insert(pieces, np.concatenate([wraps, gaps, gaps]), added)
 
 
 def _without_constant(problem: Problem) -> Problem:
@@ -109,7 +117,8 @@ def _without_constant(problem: Problem) -> Problem:
 
 def problem_text(problem: Problem, notes: Sequence[str]) -> Iterator[str]:
     problem = _without_constant(one_sided(with_written_bounds(problem)))
-    names, count = " " + bulk.strings(legal_names(problem.variables)), len(problem.rows)
+    legal, count = legal_names(problem.variables), len(problem.rows)
+    names, columns = " " + bulk.strings(legal), np.array(legal, dtype=np.bytes_)
     # The objective lists every variable, to keep their order. Its products are halved on reading.
     costs = Linear.of(OBJECTIVE, np.arange(len(names)), problem.cost)
     linear, q = Linear.join([costs, problem.linear]), problem.quadratic
@@ -140,8 +149,8 @@ def problem_text(problem: Problem, notes: Sequence[str]) -> Iterator[str]:
         maximise=problem.sense == "max",
         objective=[wrapped([f"{OBJECTIVE_ROW}:", *terms, *bracketed(square, "] / 2")])],
         rows=rows(),
-        bounds=_bounds(names, problem.lower, problem.upper),
-        integers=bulk.records(names[general], "\n") if general.any() else None,
+        bounds=_bounds(columns, problem.lower, problem.upper),
+        integers=_listed(columns[general]),
         sections={title: map(wrapped, lines) for title, lines in _sections(problem, names)},
     )
 

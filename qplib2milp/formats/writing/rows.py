@@ -58,7 +58,7 @@ def one_sided(problem: Problem) -> Problem:
 def by_row(terms: Linear | Quadratic, texts: Strings, rows: int) -> Iterator[list[str]]:
     """The terms of the objective, then of each row, with their coefficients."""
     found = bulk.Distinct(terms.value)
-    coefficients = bulk.strings([signed(value) for value in found.values])
+    coefficients = bulk.strings([signed(value) for value in found.values.tolist()])
     spelled = (coefficients[found.index(terms.value)] + texts).tolist()
     start = offsets(terms.row - OBJECTIVE, rows + 1).tolist()
     return (spelled[start[i] : start[i + 1]] for i in range(rows + 1))

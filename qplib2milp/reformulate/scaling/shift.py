@@ -24,7 +24,7 @@ def far_from_zero(table: Monomials, lower: Floats, upper: Floats) -> Floats:
     far = table.nonlinear[: table.own] & (abs(near) > _FAR * width) & ~fixed
     far[list(replace(extras, terms={}, operations=()).columns())] = False
     many = table.summed(floats(np.pad(far, (0, table.width - table.own)))) > _MOST_FACTORS
-    far[np.intersect1d(table.factor[many[table.term]], np.arange(table.own))] = False
+    far[table.factor[many[table.term] & (table.factor < table.own)]] = False
     return np.where(far, near, 0)
 
 
