@@ -1,7 +1,9 @@
 """Compares two LP or MPS files as models."""
 
-import pickle
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from qplib2milp.comparison.compare import compare
 from qplib2milp.comparison.normal import normalized
@@ -9,10 +11,13 @@ from qplib2milp.comparison.report import Difference
 from qplib2milp.comparison.tolerance import Tolerance
 from qplib2milp.formats.read import read_problem
 from qplib2milp.model.options import ReadOptions
+from qplib2milp.model.problem import Problem
 from qplib2milp.support.errors import UsageError
 from qplib2milp.support.files import PathLike
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.progress import stage
+from qplib2milp.support.sparse import Linear
+from qplib2milp.support.system import release_memory
 
 __all__ = ["Difference", "diff_files"]
 
@@ -32,13 +37,21 @@ def diff_files(
     options = ReadOptions(limits=limits or Limits())
     globs = [ignore] if isinstance(ignore, str) else ignore
     tolerance = Tolerance(rtol, atol)
-    # While the second file is read, the first model waits as one block: that takes half the
-    # memory of its many names, and leaves no holes among what its reading has freed.
+    shared: dict[str, object] = {}
     stage(f"reading {a}")
-    waiting = pickle.dumps(read_problem(a, options), pickle.HIGHEST_PROTOCOL)
+    # While the second file is read, the first model's indices wait in the fewest bytes.
+    problems = [_with_indices(read_problem(a, options, shared), short=True)]
+    release_memory()
     stage(f"reading {b}")
-    problems = [read_problem(b, options)]
-    problems.insert(0, pickle.loads(waiting))
-    del waiting
+    problems.append(read_problem(b, options, shared))
+    del shared
+    release_memory()
+    problems[0] = _with_indices(problems[0], short=False)
     stage("comparing")
     return compare(*normalized(problems, globs, tolerance), tolerance)
+
+
+def _with_indices(problem: Problem, *, short: bool) -> Problem:
+    kind = np.min_scalar_type(max(len(problem.rows), len(problem.variables))) if short else np.int64
+    row, column, value = problem.linear
+    return replace(problem, linear=Linear(row.astype(kind), column.astype(kind), value))

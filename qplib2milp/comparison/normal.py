@@ -4,7 +4,7 @@ import fnmatch
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, count
 
 import numpy as np
 
@@ -61,10 +61,13 @@ def normalized(
     problems: list[Problem], ignore: Sequence[str], tolerance: Tolerance
 ) -> tuple[NormalModel, NormalModel, TermIndex]:
     """Empties the list of the two problems, so that the memory of each is free once it is done."""
-    names = list(dict.fromkeys(name for problem in problems for name in problem.variables))
-    index = {name: j for j, name in enumerate(names)}
-    columns = [ints(list(map(index.__getitem__, p.variables))) for p in problems]
-    del index
+    names, theirs = (list(problem.variables) for problem in problems)
+    columns = [np.arange(len(names))] * 2
+    if names != theirs:
+        index = dict(zip(names, count()))
+        columns[1] = ints([index.setdefault(name, len(index)) for name in theirs])
+        names = list(index)
+        del index
     products = (_products(p, c, len(names)) for p, c in zip(problems, columns, strict=True))
     terms, wanted = TermIndex(names, distinct_values(*products)), ~_ignored(names, ignore)
     first, second = (
@@ -102,10 +105,8 @@ def _side(
     has_column = np.zeros(size, dtype=bool)
     has_column[np.delete(column, constants)] = True
     has_column &= wanted
-    entries = _entries(problem, column, terms, has_column, terms.entries(extras, tolerance))
-    first = int(np.searchsorted(entries.row, 0))
-    objective = Linear.of(0, entries.column[:first], entries.value[:first])
-    entries = Linear(entries.row[first:], entries.column[first:], entries.value[first:])
+    others = terms.entries(extras, tolerance)
+    objective, entries = _entries(problem, column, terms, has_column, others)
     condition = np.full(len(problem.rows), -1)
     for row, switch, value in extras.indicators:
         condition[row] = 2 * switch + value
@@ -132,7 +133,7 @@ def _side(
         upper=upper,
         integer=integer,
         semi=semi,
-        rows=list(compress(rows, kept)),
+        rows=rows if kept.all() else list(compress(rows, kept.tolist())),
         lhs=problem.lhs[kept],
         rhs=rhs[kept],
         condition=condition[kept],
@@ -145,23 +146,25 @@ def _side(
 
 def _entries(
     problem: Problem, column: Ints, terms: TermIndex, has_column: Bools, others: Linear
-) -> Linear:
-    """Every coefficient by row and term, sorted, the objective's first."""
+) -> tuple[Linear, Linear]:
+    """The coefficients of the objective and of the rows, sorted by row and term."""
     size, quadratic, linear = len(terms.columns), problem.quadratic, problem.linear
     left, right = np.divmod(terms.products, max(size, 1))
     has_other = np.array([all(j < 0 or has_column[j] for j in key) for key in terms.others], bool)
     has_term = np.concatenate([has_column, has_column[left] & has_column[right], has_other])
     product = size + np.searchsorted(terms.products, _products(problem, column, size))
-    entries = Linear.join(
-        [
-            Linear.of(OBJECTIVE, column, problem.cost).merged(),
-            linear._replace(column=column[linear.column]),
-            Linear(quadratic.row, product, quadratic.value),
-            others,
-        ]
-    )
-    entries.value[~has_term[entries.column]] = 0
-    return entries.merged()
+    others = Linear.join([Linear(quadratic.row, product, quadratic.value), others])
+    paid = others.row == OBJECTIVE
+    objective = Linear.join([Linear.of(OBJECTIVE, column, problem.cost), others.take(paid)])
+    # A large model's entries are copied only where they change.
+    if (column != np.arange(len(column))).any():
+        linear = linear._replace(column=column[linear.column])
+    if not paid.all():
+        linear = Linear.join([linear, others.take(~paid)])
+    if not (wanted := has_term[linear.column]).all():
+        linear = linear.take(wanted)
+    objective = objective.take(has_term[objective.column])
+    return objective._replace(row=np.zeros_like(objective.row)).merged(), linear.merged()
 
 
 def _constant_columns(problem: Problem) -> Ints:

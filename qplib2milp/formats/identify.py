@@ -73,6 +73,10 @@ def detect_format(text: str, file: str) -> str:
     return name
 
 
+def is_lp(head: str) -> bool:
+    return _format_of_content(head) == "lp"
+
+
 def is_instance(path: PathLike) -> bool:
     """Whether a file or folder is meant to be an instance, going by names or first bytes."""
     file = os.fspath(path)

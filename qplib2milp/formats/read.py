@@ -2,13 +2,14 @@
 
 import importlib
 import os
+from typing import Any
 
-from qplib2milp.formats.identify import binary_format, detect_format, is_instance
+from qplib2milp.formats.identify import binary_format, detect_format, is_instance, is_lp
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Problem
 from qplib2milp.support.errors import UsageError
-from qplib2milp.support.files import PathLike, read_bytes
-from qplib2milp.support.text import decode
+from qplib2milp.support.files import PathLike
+from qplib2milp.support.text import decode, read_content
 
 __all__ = ["FORMATS", "is_instance", "read_problem"]
 
@@ -24,28 +25,41 @@ FORMATS = {
 }
 """Each format's name, and the module whose ``read(content, file, options)`` reads it.
 
-The content is text, or bytes where ``binary_format`` knows them.
+The content is text, or bytes where ``binary_format`` knows them. A long LP file comes in parts.
 """
 
 
-def read_problem(path: PathLike, options: ReadOptions | None = None) -> Problem:
+def read_problem(
+    path: PathLike, options: ReadOptions | None = None, shared: dict[str, Any] | None = None
+) -> Problem:
+    """Calls with one ``shared`` dict, at first empty, work out only once what their files share."""
     options = options or ReadOptions()
     if options.format is not None and options.format.lower() not in FORMATS:
         raise UsageError(f"unknown format {options.format!r}: choose from {', '.join(FORMATS)}")
     file = os.fspath(path)
-    content: str | bytes
-    if os.path.isdir(file):
-        content, name = "", "tables"
-    else:
-        content = read_bytes(path, options.limits)
-        name = binary_format(content) or ""
-        if not name or name != (options.format or name).lower():
-            content = decode(content, file)
-            name = (options.format or detect_format(content, file)).lower()
+    content, name = _content(file, options)
     module = importlib.import_module(f"{__package__}.{FORMATS[name]}")
-    problem: Problem = module.read(content, file, options)
+    known = (
+        [shared.setdefault(name, module.Lexicon())] if shared is not None and name == "lp" else []
+    )
+    problem: Problem = module.read(content, file, options, *known)
     if not options.set:
         return problem
     from qplib2milp.formats.network.changes import with_changes
 
     return with_changes(problem, options, gams=name == "gams")
+
+
+def _content(file: str, options: ReadOptions) -> tuple[str | bytes | list[str], str]:
+    """What the reader gets, and the name of its format."""
+    if os.path.isdir(file):
+        return "", "tables"
+    wanted = (options.format or "").lower()
+    content = read_content(file, options.limits, lambda head: wanted in ("", "lp") and is_lp(head))
+    if isinstance(content, list):
+        return content, "lp"
+    name = binary_format(content[:4096].encode() if isinstance(content, str) else content)
+    if name and wanted in ("", name):
+        return content.encode() if isinstance(content, str) else content, name
+    text = decode(content, file)
+    return text, wanted or detect_format(text, file)

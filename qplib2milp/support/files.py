@@ -24,7 +24,7 @@ PARTIAL_SUFFIX = ".partial"
 OWN_RECORDS = ".qplib2milp"
 """A folder with the hash of each file beside it that we wrote under a name of our own choice."""
 
-_CHUNK = 1 << 22
+_CHUNK = 1 << 20
 _UNFINISHED = "unfinished"
 
 
@@ -41,18 +41,23 @@ def listed(paths: PathLike | Iterable[PathLike]) -> list[PathLike]:
 
 def read_bytes(path: PathLike, limits: Limits) -> bytes:
     """A file's content, gunzipped where it is gzipped."""
+    return b"".join(read_chunks(path, limits))
+
+
+def read_chunks(path: PathLike, limits: Limits) -> Iterator[bytes]:
     name = os.fspath(path)
     try:
         with open(path, "rb") as file:
             limits.check("max_bytes", os.fstat(file.fileno()).st_size, name)
             if file.peek(2)[:2] != b"\x1f\x8b":
-                return b"".join(_chunks(file, limits, name))
+                yield from _chunks(file, limits, name)
+                return
             if file.seekable():
                 # Measure first, so that a small file that unpacks past the limit takes no memory.
                 for _ in _chunks(cast(BinaryIO, gzip.GzipFile(fileobj=file)), limits, name):
                     pass
                 file.seek(0)
-            return b"".join(_chunks(cast(BinaryIO, gzip.GzipFile(fileobj=file)), limits, name))
+            yield from _chunks(cast(BinaryIO, gzip.GzipFile(fileobj=file)), limits, name)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"the gzip data is damaged or cut off ({error})", name) from None
     except OSError as error:

@@ -62,7 +62,8 @@ class Linear(NamedTuple):
         """
         if not len(self.row):
             return self
-        key = self.row * (int(self.column.max()) + 1) + self.column
+        key = self.row * (int(self.column.max()) + 1)
+        key += self.column
         result = self
         if (key[1:] < key[:-1]).any():
             order = np.argsort(key, kind="stable")

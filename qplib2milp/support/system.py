@@ -223,6 +223,15 @@ def replace_file(source: Path, target: Path) -> None:
         raise
 
 
+def release_memory() -> None:
+    """Give freed memory back to the system, which Linux's C library does not do unasked."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(AttributeError, OSError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def cores() -> int:
     """The cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)

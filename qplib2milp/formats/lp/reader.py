@@ -19,27 +19,35 @@ from qplib2milp.formats.lp.special import (
     without_sets,
 )
 from qplib2milp.formats.lp.terms import row_statements, terms
-from qplib2milp.formats.lp.tokens import Tokens, statements, tokenize
+from qplib2milp.formats.lp.tokens import Lexicon, Tokens, statements
 from qplib2milp.formats.parsing.builder import StatedVariables
 from qplib2milp.formats.parsing.specials import CUTS_NOTE, Specials
+from qplib2milp.formats.parsing.vocabulary import with_room
 from qplib2milp.formats.parsing.words import with_infinity
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import OBJECTIVE, Origin, Problem
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.sparse import Floats, Ints, ints, totals
+from qplib2milp.support.system import release_memory
+
+_RELEASED = 1 << 23  # characters read, after which their memory is given back
 
 
-def read(text: str, file: str, options: ReadOptions) -> Problem:
-    return _problem(text, file, options.limits).checked()
+def read(
+    text: str | list[str], file: str, options: ReadOptions, lexicon: Lexicon | None = None
+) -> Problem:
+    """A text in parts is freed as it is read. Files that share a lexicon share their names."""
+    parts = [text] if isinstance(text, str) else text
+    return _problem(parts, file, options.limits, lexicon or Lexicon()).checked()
 
 
-def _problem(text: str, file: str, limits: Limits) -> Problem:
-    reader = _Reader(file, limits)
-    if text.startswith("\\ SCIP") and (lost := re.search(r"\n\\ *\[(\w+)\] <", text)):
+def _problem(parts: list[str], file: str, limits: Limits, lexicon: Lexicon) -> Problem:
+    reader = _Reader(file, limits, lexicon)
+    if parts[0].startswith("\\ SCIP") and (lost := re.search(r"\n\\ *\[(\w+)\] <", "".join(parts))):
         reader.notes.add(f"{file}: SCIP wrote a {lost[1]} constraint as a comment, so it is lost")
-    listing = False
-    for section, keyword, body, line in sections(text, file):
+    listing, freed = False, 0
+    for section, keyword, body, line in sections(parts, file):
         if listing and section != "end" and keyword in reader.columns:
             cause = (
                 f"{keyword} is a variable and a keyword: indent it, or spell the keyword otherwise"
@@ -47,14 +55,18 @@ def _problem(text: str, file: str, limits: Limits) -> Problem:
             raise InputError(cause, file, line)
         listing = section in reader.listed
         reader.read_section(section, body, line)
+        if (freed := freed + len(body)) > _RELEASED:
+            freed = 0
+            release_memory()
     limits.check("max_count", max(len(reader.columns), len(reader.builder.rows)), file)
-    limits.check("max_nonzeros", sum(len(part.row) for part in reader.builder.linear), file)
+    limits.check("max_nonzeros", reader.builder.nonzeros, file)
     return reader.problem()
 
 
 class _Reader:
-    def __init__(self, file: str, limits: Limits) -> None:
-        self.file, self.notes = file, set[str]()
+    def __init__(self, file: str, limits: Limits, lexicon: Lexicon) -> None:
+        self.file, self.notes, self.lexicon = file, set[str](), lexicon
+        self.spelled = ints([])  # by spelling: its column, or -1
         self.columns: dict[str, int] = defaultdict(count().__next__)
         self.mentions: list[tuple[Ints, Ints]] = []  # columns and lines; the last one counts
         self.bounds: list[tuple[Ints, Floats, Floats]] = []  # columns, senses and values
@@ -70,9 +82,9 @@ class _Reader:
             read_trees(text, line, self.specials, objective=section == "tree objective")
         elif section == "general":
             for row, first in read_general(text, line, self.specials):
-                self._read_rows(tokenize(row, first, self.file))
+                self._read_rows(self.lexicon.tokens(row, first, self.file))
         else:
-            self._read_tokens(section, tokenize(text, line, self.file))
+            self._read_tokens(section, self.lexicon.tokens(text, line, self.file))
 
     def _read_tokens(self, section: str, tokens: Tokens) -> None:
         if section in ("min", "max"):
@@ -94,21 +106,21 @@ class _Reader:
 
     def _columns(self, tokens: Tokens) -> Ints:
         """The column of each spelling that is a name. New ones are numbered as they come."""
+        self.spelled = with_room(self.spelled, len(tokens.spellings), -1)
         at = np.flatnonzero(tokens.kind == lp.NAME)
-        # Spellings are numbered as they first occur, so this keeps the file's order.
-        spelling = tokens.spelling[at]
-        used = np.flatnonzero(np.bincount(spelling))
-        known = len(self.columns)
-        column = np.zeros(len(tokens.spellings), dtype=np.int64)
-        column[used] = ints(list(map(self.columns.__getitem__, tokens.spellings[used])))
-        new = at[(column >= known)[spelling]][::-1]
-        self.mentions.append((column[tokens.spelling[new]], tokens.line[new]))
-        return column
+        at, known = at[self.spelled.take(tokens.spelling[at]) < 0], len(self.columns)
+        at = at[np.sort(np.unique(tokens.spelling[at], return_index=True)[1], kind="stable")]
+        column = ints(list(map(self.columns.__getitem__, tokens.texts(at))))
+        self.spelled[tokens.spelling[at]] = column
+        self.mentions.append(
+            (column[column >= known][::-1], tokens.line[at[column >= known]][::-1])
+        )
+        return self.spelled
 
     def _add_terms(self, tokens: Tokens, starts: Ints, row: Ints, column: Ints) -> Ints:
         """Returns the numbers that are in no term."""
         linear, quadratic, numbers = terms(tokens, starts, row, column)
-        self.builder.linear.append(linear)
+        self.builder.add_linear(linear)
         self.builder.quadratic.append(quadratic)
         return numbers
 

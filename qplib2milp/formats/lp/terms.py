@@ -20,9 +20,10 @@ def row_statements(tokens: Tokens) -> tuple[Ints, list[str]]:
     labelled = tokens.kind[first] == lp.LABEL
     crowded = (tokens.line[first[1:]] == tokens.line[first[1:] - 1]) & ~labelled[1:]
     tokens.refuse(first[1:][crowded], "the right side of a row must be one number")
-    labels = np.full(len(first), ":", dtype=object)
-    labels[labelled] = tokens.spellings[tokens.spelling[first[labelled]]]
-    return starts, [label[:-1] for label in labels]
+    labels = tokens.texts(first)
+    for k in np.flatnonzero(~labelled).tolist():
+        labels[k] = ""
+    return starts, labels
 
 
 def terms(tokens: Tokens, starts: Ints, row: Ints, column: Ints) -> tuple[Linear, Quadratic, Ints]:

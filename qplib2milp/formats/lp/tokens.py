@@ -7,16 +7,17 @@ a string with one letter for each token.
 import functools
 import re
 from dataclasses import dataclass, replace
+from string import ascii_letters, digits
 
 import numpy as np
 from lark import Lark, Token, UnexpectedToken
 from numpy.typing import NDArray
 
 from qplib2milp.formats.parsing.grammar import parser
-from qplib2milp.formats.parsing.vocabulary import split_words
+from qplib2milp.formats.parsing.vocabulary import Vocabulary, with_room
 from qplib2milp.formats.parsing.words import not_a_number, shown
 from qplib2milp.support.errors import InputError, Reason
-from qplib2milp.support.sparse import Bools, Floats, Ints, floats, spans
+from qplib2milp.support.sparse import Bools, Floats, Ints, floats, ints, spans
 
 LABEL, NUMBER, NAME, SENSE, SIGN, TIMES, POWER, OPEN, CLOSE, SLASH, FREE = b"l#n<+*^[]/f"
 ARROW, _OTHER = b">?"
@@ -36,6 +37,13 @@ _TERMINALS = {
     ARROW: ("ARROW", "->"),
 }
 _LEXED = [kind for kind in _TERMINALS if kind not in (FREE, ARROW)]
+_KINDS = (0, *_LEXED, ARROW, _OTHER)  # by the lexer's group
+# What may start a plain name becomes a, or the i or n of inf; what may go on with one becomes z.
+_CLASSES = {"i": "iI", "n": "nN", " ": " ", ":": ":", "a": ascii_letters, "z": digits + "_.,()"}
+_LETTERS = bytes(
+    next((ord(key) for key, members in _CLASSES.items() if chr(code) in members), 0)
+    for code in range(256)
+)
 _VALUES = {"+": 1, "-": -1, "<": -1, "<=": -1, "=<": -1, ">": 1, ">=": 1, "=>": 1}
 # Where one statement ends and the next begins. These take anything; the grammar then judges it.
 _STATEMENTS = {
@@ -58,7 +66,7 @@ class Tokens:
     spelling: Ints  # into ``spellings``
     value: Floats
     line: Ints
-    spellings: NDArray[np.object_]
+    spellings: list[str]  # a label's lacks the colon
     file: str
 
     def __len__(self) -> int:
@@ -70,7 +78,10 @@ class Tokens:
         return replace(self, kind=kind, spelling=spelling, value=value, line=line)
 
     def texts(self, at: Ints) -> list[str]:
-        return list(self.spellings[self.spelling[at]])
+        return list(map(self.spellings.__getitem__, self.spelling[at].tolist()))
+
+    def shown(self, at: int) -> str:
+        return shown(self.spellings[self.spelling[at]] + ":" * int(self.kind[at] == LABEL))
 
     def error(self, at: int, cause: str, reason: Reason = "malformed") -> InputError:
         return InputError(cause, self.file, int(self.line[at]), reason=reason)
@@ -85,70 +96,101 @@ def _parser() -> Lark:
 
 
 @functools.cache
-def _lexer() -> tuple[re.Pattern[str], re.Pattern[str]]:
-    """A run of words that are one token each, and a token with a group for each kind."""
-    pattern = {
-        kind: _parser().get_terminal(_TERMINALS[kind][0]).pattern.to_regexp() for kind in _LEXED
-    }
-    # The only blanks between words are spaces, and a set without \s is much quicker to match.
-    whole = "|".join(pattern[kind] for kind in (LABEL, NUMBER, NAME))
-    whole = whole.replace(r"(?<!\S)", "").replace(r"\s", " ")
-    whole = rf"[A-Za-z][A-Za-z0-9_.,()]*+:?(?= )|{whole}"  # most names and labels, in one pass
-    groups = "|".join(f"({group})" for group in (*pattern.values(), "->", r"\S+"))
-    run = rf"(?:(?!(?i:inf))(?>{whole}) ){{0,{_LONGEST_RUN}}}(\S*) ?"
-    return re.compile(run), re.compile(groups)
+def _lexer() -> re.Pattern[str]:
+    """A token, with a group for each kind."""
+    patterns = (_parser().get_terminal(_TERMINALS[kind][0]).pattern.to_regexp() for kind in _LEXED)
+    return re.compile("|".join(f"({group})" for group in (*patterns, "->", r"\S+")))
 
 
 def is_name(word: str) -> bool:
     return re.fullmatch(_parser().get_terminal("NAME").pattern.to_regexp(), word) is not None
 
 
-def _pieces(words: list[str]) -> tuple[list[str], NDArray[np.uint8], Ints]:
-    """The tokens of the words ("-3x" has three), their kinds, and how many each word has."""
-    simple_run, token = _lexer()
+def _pieces(words: list[str], text: str) -> tuple[list[str], NDArray[np.uint8], Ints]:
+    """The tokens of the words ("-3x" has three), their kinds, and how many each word has.
+
+    ``text`` has the words between blanks. Plain names and labels are known by their letters alone.
+    """
+    letters = np.frombuffer(text.encode().translate(_LETTERS), np.uint8)
+    blanks = np.flatnonzero(letters == ord(" "))
+    first, last = blanks[:-1] + 1, blanks[1:] - 1
+    plain = np.isin(letters[first], list(b"ain"))
+    plain &= (letters[first] != ord("i")) | (letters[first + 1] != ord("n"))
+    kind = np.where(letters[last] == ord(":"), LABEL, NAME).astype(np.uint8)
+    odd = letters < ord("a")
+    odd[blanks] = odd[last[kind == LABEL]] = False
+    plain[np.searchsorted(blanks, np.flatnonzero(odd)) - 1] = False
     pieces: list[str] = []
-    lexed: dict[int, int] = {}  # the kinds of the pieces outside simple runs
-    counts = np.ones(len(words), dtype=np.int64)
-    text, done = " ".join([*words, ""]), 0
-    for run in simple_run.finditer(text):
-        simple = text.count(" ", run.start(), run.start(1))
-        pieces += words[done : done + simple]
-        done += simple + 1
-        if run[1]:
-            matches = list(token.finditer(run[1]))
-            counts[done - 1] = len(matches)
-            for match in matches:
-                lexed[len(pieces)] = (*_LEXED, ARROW, _OTHER)[(match.lastindex or 0) - 1]
-                pieces.append(match[0])
-    # Between labels, numbers and names, the first and the last character decide.
-    codes = np.frombuffer(" ".join(["", *pieces, ""]).encode(), np.uint8)
-    blanks = np.flatnonzero(codes == ord(" "))[: len(pieces) + 1]
-    numeric = np.isin(codes[blanks[:-1] + 1], list(b"0123456789."))
-    kind = np.where(codes[blanks[1:] - 1] == ord(":"), LABEL, np.where(numeric, NUMBER, NAME))
-    kind[list(lexed)] = list(lexed.values())
-    return pieces, kind.astype(np.uint8), counts
+    kinds: list[int] = []
+    counts, done, token = np.ones(len(words), dtype=np.int64), 0, _lexer()
+    for k in np.flatnonzero(~plain).tolist():
+        pieces += words[done:k]
+        size, done = len(pieces), k + 1
+        for match in token.finditer(words[k]):
+            pieces.append(match[0])
+            kinds.append(_KINDS[match.lastindex or 0])
+        counts[k] = len(pieces) - size
+    kind = kind.repeat(counts)
+    kind[np.repeat(~plain, counts)] = kinds
+    return pieces + words[done:], kind, counts
 
 
-def tokenize(text: str, first_line: int, file: str) -> Tokens:
-    words, piece, line = split_words(text)
-    if " :" in " ".join(["", *words]):
-        words, piece, line = split_words(re.sub(r"(?<![ \t])[ \t]++:", ":", text))
-    pieces, kind, counts = _pieces(words)
-    if len(pieces) > len(words):
-        word, piece = spans((np.cumsum(counts) - counts)[piece], counts[piece])
-        line = line[word]
-    spellings = np.fromiter(pieces, np.object_, len(pieces))
-    value = np.zeros(len(pieces))
-    value[kind == NUMBER] = floats(list(map(float, spellings[kind == NUMBER])))
-    operator = (kind == SIGN) | (kind == SENSE)
-    value[operator] = [_VALUES.get(spelling, 0) for spelling in spellings[operator]]
-    line += first_line
-    tokens = Tokens(kind[piece], piece, value[piece], line, spellings, file)
-    for at in np.flatnonzero(tokens.kind == _OTHER)[:1]:
-        other = spellings[piece[at]]
-        cause = not_a_number(re.sub(r"(,\d+)\D.*", r"\1", other), "a number or name")
-        raise tokens.error(at, cause)
-    return _with_signs_joined(tokens)
+class Lexicon:
+    """The tokens of all words so far. Each word is lexed once, however many texts hold it."""
+
+    def __init__(self) -> None:
+        self._vocabulary, self._words = Vocabulary(), 0
+        self._spellings: list[str] = []
+        self._start = np.zeros(1, dtype=np.uint32)  # by word, and one more: its first spelling
+        self._kind, self._value = np.zeros(0, dtype=np.uint8), np.zeros(0)  # by spelling
+        self._spaced = False  # whether a blank has stood before a colon
+
+    def tokens(self, text: str, first_line: int, file: str) -> Tokens:
+        spaced = self._spaced
+        if spaced:
+            text = re.sub(r"(?<![ \t])[ \t]++:", ":", text)
+        new, word, line = self._vocabulary.split(text)
+        self._learn(new)
+        if self._spaced and not spaced:
+            return self.tokens(text, first_line, file)
+        piece = word = ints(word)
+        if len(self._spellings) > self._words:
+            start = self._start.take(word)
+            piece, counts = ints(start), self._start[1:].take(word) - start
+            if counts.max(initial=1) > 1:
+                word, piece = spans(piece, ints(counts))
+                line = line[word]
+        line += first_line
+        tokens = Tokens(
+            self._kind.take(piece), piece, self._value.take(piece), line, self._spellings, file
+        )
+        for at in np.flatnonzero(tokens.kind == _OTHER)[:1]:
+            other = self._spellings[piece[at]]
+            cause = not_a_number(re.sub(r"(,\d+)\D.*", r"\1", other), "a number or name")
+            raise tokens.error(at, cause)
+        return _with_signs_joined(tokens)
+
+    def _learn(self, words: list[str]) -> None:
+        if not words:
+            return
+        text = " ".join(["", *words, ""])
+        self._spaced |= " :" in text
+        pieces, kind, counts = _pieces(words, text)
+        value = np.zeros(len(pieces))
+        at = np.flatnonzero(kind == NUMBER)
+        value[at] = floats(list(map(float, map(pieces.__getitem__, at.tolist()))))
+        at = np.flatnonzero((kind == SIGN) | (kind == SENSE))
+        value[at] = [_VALUES.get(pieces[k], 0) for k in at.tolist()]
+        for k in np.flatnonzero(kind == LABEL).tolist():
+            pieces[k] = pieces[k][:-1]
+        old, first = len(self._spellings), self._words + 1
+        self._spellings += pieces
+        self._words += len(words)
+        self._start = with_room(self._start, self._words + 1)
+        self._start[first : self._words + 1] = old + np.cumsum(counts)
+        end = len(self._spellings)
+        self._kind, self._value = with_room(self._kind, end), with_room(self._value, end)
+        self._kind[old:end], self._value[old:end] = kind, value
 
 
 def _with_signs_joined(tokens: Tokens) -> Tokens:
@@ -166,19 +208,33 @@ def _with_signs_joined(tokens: Tokens) -> Tokens:
 
 def statements(tokens: Tokens, rule: str) -> Ints:
     """Where each statement starts, and where the last one ends. Each must fit the rule."""
-    shapes = re.findall(_STATEMENTS[rule], tokens.kind.tobytes(), re.DOTALL)
+    kinds = tokens.kind.tobytes()
+    if rule == "row" and kinds.startswith(b"l"):  # mostly, each label starts one row
+        between = (b"l" + rest for rest in set(kinds[1:].split(b"l")))
+        if all(map(_is_row, between)):
+            return np.append(np.flatnonzero(tokens.kind == LABEL), len(kinds))
+    shapes = re.findall(_STATEMENTS[rule], kinds, re.DOTALL)
     starts = np.append(0, np.cumsum(np.fromiter(map(len, shapes), np.int64, len(shapes))))
-    sound = set()
     for shape in dict.fromkeys(shapes):
-        short = _RUN.sub(lambda run: b"".join(sorted(set(_TERM.findall(run[0])))) or b"nn", shape)
-        if short not in sound and (fault := _fault(short, rule)):
+        if fault := _fault(_shortened(shape), rule):
             at, expected = _fault(shape, rule) or fault
             start = starts[shapes.index(shape)]
             raise _syntax_error(tokens, start + at, at == len(shape), expected)
-        sound.add(short)
     return starts
 
 
+def _is_row(shape: bytes) -> bool:
+    short = _shortened(shape)
+    return re.findall(_STATEMENTS["row"], short) == [short] and not _fault(short, "row")
+
+
+def _shortened(shape: bytes) -> bytes:
+    """With one term of each form for a run of terms."""
+    shape = shape.replace(b"+#n" * 16 + b"+", b"+#n+")
+    return _RUN.sub(lambda run: b"".join(sorted(set(_TERM.findall(run[0])))) or b"nn", shape)
+
+
+@functools.lru_cache(1024)
 def _fault(shape: bytes, rule: str) -> tuple[int, set[str]] | None:
     """The first token that the grammar refuses, and the terminals that it would have taken."""
     state = _parser().parse_interactive("", start=rule)
@@ -193,9 +249,9 @@ def _fault(shape: bytes, rule: str) -> tuple[int, set[str]] | None:
 def _syntax_error(tokens: Tokens, at: int, ended: bool, expected: set[str]) -> InputError:
     wanted = "; ".join(text for name, text in _TERMINALS.values() if name in expected)
     if ended:
-        last = shown(tokens.spellings[tokens.spelling[at - 1]])
+        last = tokens.shown(at - 1)
         return tokens.error(at - 1, f"the statement is incomplete after {last}: expected {wanted}")
     if tokens.kind[at] in (TIMES, POWER) and at > 1 and tokens.kind[at - 2] in (TIMES, POWER):
         return tokens.error(at, "not quadratic: a term has three factors", "not quadratic")
-    found = shown(tokens.spellings[tokens.spelling[at]])
+    found = tokens.shown(at)
     return tokens.error(at, f"unexpected {found}: expected {wanted or 'a new statement'}")

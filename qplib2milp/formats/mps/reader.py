@@ -274,7 +274,9 @@ class _Reader:
         builder.sense = self.sense
         builder.add(OBJECTIVE, {(): constant})
         builder.add_rows(self.rows, lhs, rhs, self.row_lines)
-        builder.linear.append(self.entries)
+        for k in range(0, len(self.entries.row), _BLOCK):
+            builder.add_linear(Linear._make(field[k : k + _BLOCK] for field in self.entries))
+        del self.entries
         bound_lines = self._bound_lines()
         parts = (self._quadratic(*section) for section in self.products)
         builder.quadratic += [part.take(part.row != _FREE) for part in parts]

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,8 +30,11 @@ class ProblemBuilder:
         self.algebra = algebra
         self.sense: Sense = "min"
         self.rows: list[str] = []  # empty where the file gives no name
-        self.linear: list[Linear] = []  # entries that come in bulk, those of OBJECTIVE too
-        self.quadratic: list[Quadratic] = []
+        self.quadratic: list[Quadratic] = []  # entries that come in bulk, those of OBJECTIVE too
+        self.nonzeros = 0  # of the linear ones
+        # These grow in place, so that a large file's entries are never there twice.
+        self._linear: list[array[Any]] = [array("q"), array("q"), array("d")]
+        self._costs: list[Linear] = []
         self.sets: list[SpecialSet] = []
         self.gaps: list[Semicontinuous] = []
         self.indicators: list[Indicator] = []
@@ -39,6 +42,15 @@ class ProblemBuilder:
         # Of the polynomials' terms, one after another.
         self._row, self._degree, self._factors = array("q"), array("q"), array("q")
         self._value = array("d")
+
+    def add_linear(self, entries: Linear) -> None:
+        """Entries of rows and of OBJECTIVE. Those of other negative rows are dropped."""
+        self.nonzeros += len(entries.row)
+        if (entries.row < 0).any():
+            self._costs.append(entries.take(entries.row == OBJECTIVE))
+            entries = entries.take(entries.row >= 0)
+        for whole, part in zip(self._linear, entries, strict=True):
+            whole.frombytes(np.ascontiguousarray(part, whole.typecode).view(np.uint8).data)
 
     def add_rows(self, names: Sequence[str], lhs: Floats, rhs: Floats, lines: Ints) -> None:
         self.rows += names
@@ -69,7 +81,7 @@ class ProblemBuilder:
         return self.algebra.extras(self.sets, self.gaps, self.indicators)
 
     def _row_names(self) -> list[str]:
-        unnamed = [i for i, name in enumerate(self.rows) if not name]
+        unnamed = [] if all(self.rows) else [i for i, name in enumerate(self.rows) if not name]
         names = distinct((f"c{i + 1}" for i in unnamed), taken=self.rows if unnamed else ())
         for i, name in zip(unnamed, names, strict=True):
             self.rows[i] = name
@@ -86,7 +98,7 @@ class ProblemBuilder:
             place[order] = np.arange(len(order))
             factors, extras = place[factors], extras.renumbered(place)
         none, one, two = degree == 0, degree == 1, degree == 2
-        self.linear.append(Linear(row[one], factors[first[one]], value[one]))
+        self.add_linear(Linear(row[one], factors[first[one]], value[one]))
         pair = factors[first[two]], factors[first[two] + 1]
         self.quadratic.append(Quadratic(row[two], *pair, value[two]))
 
@@ -97,7 +109,7 @@ class ProblemBuilder:
             raise origin.row_error(i, f"a constant in row {rows[i]} is not a finite number")
         with np.errstate(over="ignore"):
             lhs, rhs = floats(self._sides).reshape(-1, 2).T.copy() - constants[1:] + 0.0
-        cost, linear = self._cost_and_rows(len(variables.names))
+        costs, linear = Linear.join(self._costs), Linear.of(*self._linear)
         return Problem(
             name=name,
             sense=self.sense,
@@ -105,7 +117,7 @@ class ProblemBuilder:
             lower=variables.lower,
             upper=variables.upper,
             integer=variables.integer,
-            cost=cost,
+            cost=totals(costs.column, costs.value, len(variables.names)),
             constant=float(constants[0]),
             rows=rows,
             lhs=lhs,
@@ -115,15 +127,3 @@ class ProblemBuilder:
             extras=extras,
             origin=origin,
         )
-
-    def _cost_and_rows(self, size: int) -> tuple[Floats, Linear]:
-        """In place, since a copy of a large file's entries would set the peak of memory."""
-        filled = [part for part in self.linear if len(part.row)]
-        entries = filled[0] if len(filled) == 1 else Linear.join(filled)
-        cost, kept = entries.take(entries.row == OBJECTIVE), entries.row >= 0
-        count = int(kept.sum())
-        for field in entries:
-            field[:count] = field[kept]
-        row, column, value = entries
-        linear = Linear(row[:count], column[:count], value[:count])
-        return totals(cost.column, cost.value, size), linear
