@@ -52,7 +52,7 @@ def dominated_streams(selection: Selection) -> Ints:
     uses = np.bincount(np.concatenate(structure.products.take(selection.unpooled)), minlength=size)
     uses[stated] += 2
     for pool, _ in selection.pools:
-        uses[pool.sides["sb"].paths] += 1
+        uses[next(iter(pool.sides.values())).paths] += 1
         for side in pool.sides.values():
             uses[side.partners] += 1
     found = [ints([])]

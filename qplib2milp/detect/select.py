@@ -1,6 +1,7 @@
 """Structure → Selection: decides what goes on the grid, and bounds its products."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -53,7 +54,7 @@ def select(
         parts.append(
             unpooled_products(structure, products, (defined, entries), chosen, bits, bounds)
         )
-    bilinear = Bilinear.join([_NOTHING, *parts])
+    bilinear = _each_factor_once(Bilinear.join([_NOTHING, *parts]))
 
     factors = bilinear.factors
     lower, upper = bounds.lower.copy(), bounds.upper.copy()
@@ -66,6 +67,15 @@ def select(
     return Selection(
         structure, pools, bilinear, at, identities.merged(), lower, upper, bounds.domain
     )
+
+
+def _each_factor_once(bilinear: Bilinear) -> Bilinear:
+    """A pool's fraction also serves its products outside the pool."""
+    _, first, which = np.unique(bilinear.factors.column, return_index=True, return_inverse=True)
+    if len(first) == len(which):
+        return bilinear
+    terms = replace(bilinear.terms, factor=first[which][bilinear.terms.factor])
+    return replace(bilinear, terms=terms).take(first[which] == np.arange(len(which)))
 
 
 _I, _F = ints([]), floats([])

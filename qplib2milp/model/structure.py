@@ -109,7 +109,7 @@ class Contents:
 
 
 PoolKind = Literal[
-    "fractions", "proportions", "splits", "both", "streams", "unbalanced", "qualities"
+    "fractions", "proportions", "splits", "both", "streams", "unbalanced", "qualities", "kept"
 ]
 
 
@@ -120,7 +120,8 @@ class Pool:
     ``kind`` is what the file states: proportions, split fractions or both; ``fractions`` where no
     row tells which of the two, which then count as proportions; or else qualities,
     which are of kind ``streams`` where the streams behind them were recovered, and ``unbalanced``
-    where they were but no row makes the inflows add up to the outflows.
+    where they were but no row makes the inflows add up to the outflows. A pool whose
+    fractions other rows use is ``kept`` on the side that the file has, its only one.
     """
 
     kind: PoolKind

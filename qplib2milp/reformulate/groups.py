@@ -83,6 +83,9 @@ def _widest_fractions(bilinear: Bilinear, chosen: Bools) -> Bools:
     pool, bounded = bilinear.factors.pool, bilinear.bounded
     partly = np.zeros(pool.max() + 2, dtype=bool)  # the last stands for NONE
     partly[pool[~chosen]] = partly[NONE] = True
+    terms = bilinear.terms  # whose sum over the pool is known only for the pool's own partners
+    foreign = np.delete(terms.throughput == NONE, bilinear.weights.column)
+    partly[pool[np.delete(terms.factor, bilinear.weights.column)[foreign]]] = True
     bounded = bounded.take(~partly[pool][bounded.factor])
     order = bounded.factor[np.lexsort((-bounded.upsilon, pool[bounded.factor]))]
     widest = np.zeros(len(pool), dtype=bool)

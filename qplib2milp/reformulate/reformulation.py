@@ -16,6 +16,7 @@ from qplib2milp.reformulate.cuts.family import DOMINATED
 from qplib2milp.reformulate.fit.around import Around
 from qplib2milp.reformulate.fit.big_m import CutBigM
 from qplib2milp.reformulate.fit.fitting import from_least_shares, with_own_bounds
+from qplib2milp.reformulate.fit.kept_pools import KeptPools
 from qplib2milp.reformulate.fit.neighbourhood import FixAtAnchor
 from qplib2milp.reformulate.plan import Plan
 from qplib2milp.reformulate.prepare import Prepared
@@ -117,6 +118,8 @@ def choose(prepared: Prepared, plan: Plan, *, whole: bool = False) -> tuple[Chai
             if error.reason != "no bound":
                 raise
     if found is None:
+        if around and plan.formulation == "auto":
+            steps = steps.then(KeptPools.apply(steps.steps[-1].result))
         fit = Around.apply(steps.steps[-1].result, point, cutoff=around)
         found = _selected(steps.then(fit), plan, point)
     steps, selection = found[0], found[1].assuming(old, new)

@@ -22,6 +22,7 @@ _POOL_KINDS: dict[PoolKind, str] = {
     "streams": "qualities times outflows (p), with the streams recovered",
     "unbalanced": "qualities times outflows (p), with no row that balances the flow",
     "qualities": "qualities times outflows (p), whose streams could not be recovered",
+    "kept": "fractions times flows, which stay on the grid since other rows use them",
 }
 _MOST_OBSTACLES = 3
 _FITTING = "placeholder", "chosen", "neighbourhood"
@@ -80,7 +81,7 @@ def inspect_problem(prepared: Prepared, plan: Plan, *, stated: bool) -> Inspecti
         notes = [note.text for note in steps.notes if note.code in _FITTING]
         findings += _cut_findings(selection, on_grid)
         sides = {side for _, side in selection.pools}
-        if len(sides) == 1 and all("pq" in pool.sides for pool in structure.pools):
+        if len(sides) == 1 and all(len(pool.sides) == 2 for pool in structure.pools):
             (other,) = {"sb", "pq"} - sides
             there = choose(prepared, replace(plan, formulation=other), whole=True)[
                 1
