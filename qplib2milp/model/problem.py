@@ -48,6 +48,7 @@ class Origin:
     absent: tuple[str, ...] = ()  # files that would have been, had they existed
     notes: tuple[str, ...] = ()  # warnings and choices that the user should see
     if_unbounded: tuple[str, ...] = ()  # notes to show where the objective has no limit
+    levels: Mapping[str, float] = field(default_factory=dict)  # the starting values that it gives
 
     def variable_error(self, index: int, cause: str, reason: Reason = "malformed") -> InputError:
         return self._error(self.variable_lines, index, cause, reason)

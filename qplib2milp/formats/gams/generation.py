@@ -202,6 +202,7 @@ class _Generator:
             variable_lines=self.source.main_lines([symbol.position for symbol, _ in entries]),
             row_lines=self.source.main_lines(row_positions),
             if_unbounded=variables.if_unbounded,
+            levels=variables.levels(names),
         )
         problem = replace(problem, origin=origin, extras=self._with_lines(problem.extras))
         return fold_objective(problem, objective)

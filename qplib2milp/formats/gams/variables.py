@@ -51,6 +51,12 @@ class Variables:
                 f"but the model has some; they stay {what}",
             )
 
+    def levels(self, names: list[str]) -> dict[str, float]:
+        """The starting values. They only guide a search, so one that is not known does no harm."""
+        tables = ((symbol.tables.get("l"), key) for symbol, key in self.entries)
+        values = (None if table is None else table.values.get(key) for table, key in tables)
+        return {name: value for name, value in zip(names, values, strict=True) if value is not None}
+
     def _attribute(self, symbol: Symbol, key: Key, attribute: str) -> float:
         table = symbol.tables.get(attribute)
         if table is None:

@@ -119,8 +119,10 @@ class _Reader:
                 values = fields.pairs(count, sizes[kind & 3], "item", real=bool(kind & 4))
                 if kind & 3 == 0:
                     self.suffixes[name] = values
-            case "x":  # starting values
-                fields.pairs(fields.count(), header.variables, "variable")
+            case "x":
+                given = fields.pairs(fields.count(), header.variables, "variable")
+                levels = {self.variables[j]: value for j, value in given.items()}
+                self.origin = replace(self.origin, levels=levels)
             case "d":
                 fields.pairs(fields.count(), header.rows, "row")
             case "k":  # the columns' lengths

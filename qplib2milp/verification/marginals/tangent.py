@@ -31,7 +31,8 @@ class Tangent(NamedTuple):
     kinked: bool  # whether a term has no derivative here
 
 
-def tangent_at(problem: Problem, x: Floats) -> Tangent:
+def tangent_at(problem: Problem, x: Floats, *, feasible: bool = True) -> Tangent:
+    """At a ``feasible`` point, what it misses by a tolerance need not be made up."""
     extras, (row, left, right, value) = problem.extras, problem.quadratic
     terms = _Terms(problem, x)
     slopes = Linear(row, left, value * x[right]), Linear(row, right, value * x[left])
@@ -51,7 +52,8 @@ def tangent_at(problem: Problem, x: Floats) -> Tangent:
     low, high = np.hstack([rows, next(others), columns, next(others)])
     moving = np.r_[~held, np.ones(width - len(x), dtype=bool)]
     matrix = whole.take((whole.row != OBJECTIVE) & moving[whole.column]).merged(1e-12)
-    low, high = np.minimum(low, 0), np.maximum(high, 0)
+    if feasible:
+        low, high = np.minimum(low, 0), np.maximum(high, 0)
     return Tangent(terms.at, gradient * moving, matrix, low, high, terms.kinked)
 
 
