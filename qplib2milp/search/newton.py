@@ -40,7 +40,9 @@ def _search(problem: Problem) -> Floats | None:
         x = np.where(np.isnan(given) | (turn == 3), room, given)
         x = np.clip(x, problem.lower + room, problem.upper - room)
         x = np.where(problem.integer, np.round(x), x)
-        if (found := _descend(problem, relaxed, x, (10, 0.3, 3, 1)[turn])) is not None or budget.current().over:
+        if (
+            found := _descend(problem, relaxed, x, (10, 0.3, 3, 1)[turn])
+        ) is not None or budget.current().over:
             return found
     return None
 
@@ -90,7 +92,7 @@ def _nonlinear(problem: Problem) -> Bools:
 def _step(
     problem: Problem, relaxed: Problem, x: Floats, radius: float, short: float
 ) -> tuple[Floats | None, Floats]:
-    """The move, and what each row's violation weighs. The LP's columns go up, down, or are slack."""
+    """The move, and what each row's violation weighs. Columns go up, down, or are slack."""
     _spend(problem, 4)
     tangent, own, rows = tangent_at(relaxed, x, feasible=False), len(x), len(problem.rows)
     (row, column, value), width = tangent.matrix, len(tangent.at)
