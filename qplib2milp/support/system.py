@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import importlib
 import os
 import re
@@ -221,6 +222,18 @@ def replace_file(source: Path, target: Path) -> None:
         if _windows():
             error.strerror = "it is read-only, or open in another program"
         raise
+
+
+@contextlib.contextmanager
+def collection_paused() -> Iterator[None]:
+    """For work that makes many lasting objects, which Python would search for cycles each time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def release_memory() -> None:

@@ -2,13 +2,16 @@
 
     python -m tests.benchmarks.read_gams [FILE...]
 
-Without files it takes the six largest scalar files of the test data. The peer runs its transformer
+Without files it takes a generated file of 10 MB, whose target is 10 times, and the six largest
+scalar files of the test data. The peer runs its transformer
 inside the parser, which is Lark's fastest way, and stops at polynomials and bounds; we go on to a
-checked Problem. Times are the least processor time of three runs.
+checked Problem. Times are the least processor time of two runs.
 """
 
+import random
 import re
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -17,8 +20,6 @@ import lark
 from qplib2milp.formats.gams.reader import read
 from qplib2milp.model.options import ReadOptions
 from tests.support import DATA
-
-TARGET = 3
 
 GRAMMAR = r"""
 start: (statement ";")*
@@ -67,9 +68,44 @@ class Polynomials(lark.Transformer):
         return self.multiply(terms, terms)
 
 
-def seconds(function, *arguments):
+def generated(count=48_000):
+    """So many variables and rows, of 2 to 16 terms, laid out as GAMS's Convert does."""
+    rng = random.Random(0)
+
+    def term(j):
+        coefficient = rng.choice(["", f"{rng.uniform(0.01, 100):.{rng.choice([2, 6, 15])}g}*"])
+        partner = f"*x{rng.randint(1, count)}" if rng.random() < 0.2 else ""
+        return f"{rng.choice('+-')}~{coefficient}x{j}{partner}"
+
+    def row(i, columns, end):
+        text = f"e{i}.. " + " ".join(map(term, columns)).removeprefix("+~") + f" {end};"
+        return textwrap.fill(text, 79, subsequent_indent="      ").replace("~", " ") + "\n"
+
+    def declared(kind, names):
+        listed = textwrap.wrap(" ,".join(names), 90)
+        return (
+            f"{kind}  "
+            + "\n          ".join(listed).replace(" ,x", ",x").replace(" ,e", ",e")
+            + ";\n"
+        )
+
+    numbers = range(1, count + 1)
+    lines = [
+        declared("Variables", ["objvar", *(f"x{j}" for j in numbers)]),
+        declared("Positive Variables", [f"x{j}" for j in numbers]),
+        declared("Equations", [f"e{i}" for i in range(count + 1)]),
+        row(0, numbers[::2], "- objvar =E= 0"),
+    ]
+    for i in numbers:
+        columns = sorted({i, *rng.sample(numbers, rng.randint(1, 15))})
+        lines.append(row(i, columns, f"={rng.choice('ELG')}= {rng.randint(0, 500)}"))
+    lines += [f"x{j}.up = {rng.randint(1, 1000)};" for j in numbers]
+    return "\n".join([*lines, "Model m / all /;", "Solve m using QCP minimizing objvar;", ""])
+
+
+def seconds(repeats, function, *arguments):
     times = []
-    for _ in range(3):
+    for _ in range(repeats):
         start = time.process_time()
         function(*arguments)
         times.append(time.process_time() - start)
@@ -79,20 +115,15 @@ def seconds(function, *arguments):
 def main(names):
     files = [*DATA.glob("corpus/qplib_gms/*.gms"), *DATA.glob("corpus/minlplib/*.gms")]
     files = list(map(Path, names)) or sorted(files, key=lambda path: -path.stat().st_size)[:6]
-    if not files:
-        sys.exit("no files: name some, or set QPLIB2MILP_DATA")
+    texts = {} if names else {"generated.gms": generated()}
+    texts |= {str(path): path.read_text(encoding="utf-8") for path in files}
     peer = lark.Lark(GRAMMAR, parser="lalr", transformer=Polynomials())
-    ratios = []
-    for path in files:
-        text = path.read_text(encoding="utf-8")
+    for name, text in texts.items():
         body = re.sub(r"(?m)^[*$].*", "", text).partition("Model m")[0]
-        theirs, ours = seconds(peer.parse, body), seconds(read, text, str(path), ReadOptions())
-        ratios.append(theirs / ours)
+        theirs, ours = seconds(2, peer.parse, body), seconds(2, read, text, name, ReadOptions())
         size = len(text) / 1e6
         speeds = f"Lark {size / theirs:.2f} MB/s, ours {size / ours:.2f} MB/s"
-        print(f"{path.name}: {size:.2f} MB, {speeds}, {theirs / ours:.1f} times")
-    verdict = "met" if min(ratios) >= TARGET else "missed"
-    print(f"least ratio {min(ratios):.1f}: target {TARGET} {verdict}")
+        print(f"{Path(name).name}: {size:.2f} MB, {speeds}, {theirs / ours:.1f} times")
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ class Assignments:
 
     def _tables(self, symbol: Symbol, attribute: str, position: int) -> list[SymbolValues]:
         if symbol.kind == "variable" and attribute in VARIABLE_ATTRIBUTES:
-            return [symbol.table(name) for name in VARIABLE_ATTRIBUTES[attribute]]
+            return list(map(symbol.table, VARIABLE_ATTRIBUTES[attribute]))
         if symbol.kind in ("set", "parameter") and not attribute:
             return [symbol.table()]
         if symbol.kind in ("equation", "model", "file") and attribute:
@@ -67,23 +67,20 @@ class Assignments:
         hint = ": use .lo, .up, .fx or .l" if symbol.kind == "variable" else ""
         raise self.source.error(position, f"the {symbol.kind} {name} cannot be assigned{hint}")
 
-    def _value_target(self, run: Node, match: re.Match[str]) -> list[SymbolValues]:
-        position = run.start_pos + match.start()
-        symbol = self.store.symbols.get(match[1].lower())
-        symbol = symbol or self.store.find(token("NAME", match[1], position))
-        tables = self._tables(symbol, match[2], position)
-        self.store.domain(symbol, 0, position)
-        return tables
-
     def values(self, run: Node) -> None:
         """Run a VALUES token: numbers for the attributes of scalar variables."""
+        store, start = self.store, run.start_pos
         for match in _VALUE.finditer(run):
-            value, position = float(match[3]), run.start_pos + match.start()
+            name, attribute, text = match.groups()
+            value, position = float(text), start + match.start()
             if isinf(value):
-                raise self.source.error(
-                    position, "this number is too large: write INF for no limit"
-                )
-            for table in self._value_target(run, match):
+                cause = "this number is too large: write INF for no limit"
+                raise self.source.error(position, cause)
+            symbol = store.symbols.get(name.lower()) or store.find(token("NAME", name, position))
+            tables = self._tables(symbol, attribute, position)
+            if symbol.domain != []:
+                store.domain(symbol, 0, position)
+            for table in tables:
                 table.put((), value)
                 table.assigned_at, table.unknown = position, None
 

@@ -17,6 +17,12 @@ class Comments:
         self.margins: tuple[int, int | None] = (0, None)
         self.open = False  # within an inline comment that began on an earlier line
 
+    @property
+    def is_default(self) -> bool:
+        """Whether the only comments are lines that start with *."""
+        other = self.end_of_line or self.inline or self.open or self.margins != (0, None)
+        return self.line_mark == "*" and not other
+
     def directive(self, word: str, rest: str) -> str | None:
         """Carry out a valid directive about comments and return the rest of its line, or None."""
         taken = _ARGUMENTS.get(word, 0)

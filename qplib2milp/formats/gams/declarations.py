@@ -21,7 +21,7 @@ from qplib2milp.formats.gams.syntax import Node, kind_of, position_of, token
 from qplib2milp.formats.gams.tables import table_entries
 from qplib2milp.formats.gams.terms import PlainRow
 
-_ROW = re.compile(r"(\w++)\s*+\.\.([^=]*+)=(.)=([^;]*+);")
+_ROW = re.compile(r"(\w++)\s*+\.\.([^=]*+)=(.)=([^;]*+);\s*+")
 _NAME = re.compile(r"\w++")
 _MODEL_PART = re.compile(r"(-?)\s*+([^\s,+-]++)")
 _RESERVED = frozenset([*CONSTANTS, "all", "and", "card", "not", "or", "ord", "prod", "sum", "xor"])
@@ -61,7 +61,6 @@ class _Declarations:
         *qualifier, word = keyword.lower().removesuffix("s").split()
         kind = "parameter" if word == "scalar" else word
         variety = "".join(qualifier)
-        seen: set[Symbol] = set()
         for item in items:
             if kind_of(item) == "NAMES":
                 names = [(m[0], item.start_pos + m.start()) for m in _NAME.finditer(item)]
@@ -71,9 +70,9 @@ class _Declarations:
                 names = [(name.value, name.start_pos)]
             for name, position in names:
                 symbol = self._symbol(name, kind, position)
-                if symbol in seen:
+                if symbol.listed_at == keyword.start_pos:
                     self.source.note(position, f"{name} stands twice in this list, and counts once")
-                seen.add(symbol)
+                symbol.listed_at = keyword.start_pos
                 symbol.type = variety or symbol.type
                 if word == "scalar":
                     self.store.domain(symbol, 0, position)

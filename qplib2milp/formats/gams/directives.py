@@ -1,11 +1,14 @@
 """The line pass: comments, %NAME% and the directives that start with $ in column 1."""
 
+import bisect
 import copy
 import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+
+import numpy as np
 
 from qplib2milp.formats.gams.comments import Comments
 from qplib2milp.formats.gams.conditions import WORD, IfConditions, unquoted
@@ -15,6 +18,7 @@ from qplib2milp.formats.gams.source import Source, Stretch
 from qplib2milp.formats.gams.substitution import Substitution
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.support.errors import InputError, Reason
+from qplib2milp.support.sparse import distinct_values
 from qplib2milp.support.text import read_text
 
 _IGNORED = re.compile(
@@ -54,6 +58,15 @@ def preprocess(text: str, file: str, options: ReadOptions, value: Callable[[str]
     return line_pass.source
 
 
+def _marked_lines(text: str, count: int) -> list[int]:
+    """The indices of the lines with $, % or a leading *, and then the ``count`` of all lines."""
+    codes = np.frombuffer(f"\n{text}\n".encode("ascii", "replace"), np.uint8)
+    breaks = np.flatnonzero(codes == ord("\n"))
+    marks = np.searchsorted(breaks, np.flatnonzero((codes == ord("$")) | (codes == ord("%")))) - 1
+    starred = np.flatnonzero(codes[breaks[:-1] + 1] == ord("*"))
+    return [*distinct_values(marks, starred).tolist(), count]
+
+
 class _LinePass:
     def __init__(self, file: str, options: ReadOptions, value: Callable[[str], float]) -> None:
         self.source = Source(file, options.limits, allow_outside=options.allow_outside_includes)
@@ -78,7 +91,13 @@ class _LinePass:
         self.variables.enter(text, arguments)
         self._mark(1)
         comments, macros, out = self.comments, self.macros, self.source.lines
+        marked = _marked_lines(text, len(lines))
         while file.line < len(lines):
+            if comments.is_default and not macros.defined:
+                start, file.line = file.line, marked[bisect.bisect_left(marked, file.line)]
+                out += lines[start : file.line]
+                if file.line == len(lines):
+                    break
             line = lines[file.line]
             file.line += 1
             if line[:1] == comments.line_mark and not comments.open:

@@ -1,16 +1,20 @@
 """Builds the Problem of a solve statement, from the sets, data and bounds of that moment."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby, islice
 from math import inf
 from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from qplib2milp.formats.gams.expressions import Expressions
 from qplib2milp.formats.gams.indexing import NOWHERE
 from qplib2milp.formats.gams.indicators import Indicators, Switch
 from qplib2milp.formats.gams.joins import Scope
 from qplib2milp.formats.gams.objective import fold_objective
+from qplib2milp.formats.gams.plain_rows import PlainRows
 from qplib2milp.formats.gams.polynomials import Polynomials
 from qplib2milp.formats.gams.store import Key, Store, Symbol
 from qplib2milp.formats.gams.syntax import Node, position_of
@@ -25,6 +29,8 @@ from qplib2milp.support.sparse import ints
 
 _MODEL_TYPES = (*CONTINUOUS, *RELAXED, "mip", "miqcp", "minlp")
 _Part = TypeVar("_Part", Operation, SpecialSet)
+_MANY = 4000  # characters of plain rows, from which arrays are quicker
+_AT_ONCE = 2000  # rows
 
 
 class _Equation(NamedTuple):
@@ -41,6 +47,10 @@ def generate(store: Store, solve: Node, name: str) -> Problem:
     return _Generator(store, solve).problem(name)
 
 
+def _is_plain(equation: Symbol) -> bool:
+    return isinstance(equation.definition, PlainRow) and not equation.domain
+
+
 class _Generator:
     def __init__(self, store: Store, solve: Node) -> None:
         self.store = store
@@ -51,6 +61,8 @@ class _Generator:
         self.builder = ProblemBuilder(self.polynomials.algebra)
         self.position = position_of(solve)
         self.nonzeros = 0
+        self.plain_rows = PlainRows(self.columns)
+        self.switches: list[tuple[int, Switch]] = []
 
         _, model, *words = solve.children
         clauses = {a.type: (a, b) for a, b in zip(words[::2], words[1::2], strict=True)}
@@ -77,20 +89,55 @@ class _Generator:
 
     # Rows
 
-    def _rows(self) -> list[_Equation]:
-        rows = []
-        for equation in self.model.definition:
-            definition = equation.definition
-            if definition is None:
-                cause = f"the equation {equation.name} is in the model, but is never defined"
-                raise self.source.error(equation.position, cause)
-            if isinstance(definition, PlainRow):
-                row = self._plain_row(equation, definition)
-                rows += [row] if row else []
-            else:
-                rows += self._indexed_rows(equation, definition)
-            self.source.check("max_count", len(rows), self.position)
-        return rows
+    def _add_rows(self) -> None:
+        for plain, group in groupby(self.model.definition, _is_plain):
+            while equations := list(islice(group, _AT_ONCE)):
+                if not (plain and self._add_in_bulk(equations)):
+                    for equation in equations:
+                        self._add_equation(equation)
+
+    def _add_equation(self, equation: Symbol) -> None:
+        definition = equation.definition
+        if definition is None:
+            cause = f"the equation {equation.name} is in the model, but is never defined"
+            raise self.source.error(equation.position, cause)
+        if isinstance(definition, PlainRow):
+            rows: Iterable[_Equation | None] = [self._plain_row(equation, definition)]
+        else:
+            rows = self._indexed_rows(equation, definition)
+        for row in filter(None, rows):
+            i = self.builder.add_row(*row[:5])
+            if row.switch:
+                self.switches.append((i, row.switch))
+        self.source.check("max_count", len(self.builder.rows), self.position)
+
+    def _add_in_bulk(self, equations: list[Symbol]) -> bool:
+        """False, with nothing added, where that does not pay or a row may have to be refused."""
+        builder, limits = self.builder, self.source.limits
+        positions, texts, _, relations, sides = zip(*(e.definition for e in equations), strict=True)
+        size = sum(map(len, texts))
+        if size < _MANY or self.indicators.rules or not all(map(str.isascii, texts)):
+            return False
+        terms = self.plain_rows.terms(texts)
+        if self.nonzeros + len(terms.row) > limits.max_nonzeros:
+            return False
+        self.nonzeros += len(terms.row)
+        relation, names = np.array(relations), [equation.name for equation in equations]
+        lhs, rhs = np.where(relation == "l", -inf, sides), np.where(relation == "g", inf, sides)
+        number, start = np.zeros(len(equations), dtype=np.int64), 0
+        for end in [*np.flatnonzero(~terms.done).tolist(), len(equations)]:
+            if start < end:
+                part = slice(start, end)
+                number[part] = len(builder.rows) + np.arange(end - start)
+                builder.add_rows(names[part], lhs[part], rhs[part], ints(positions[part]))
+            if end < len(equations):
+                self._add_equation(equations[end])
+            start = end + 1
+        linear, quadratic = terms.entries(number)
+        builder.add_linear(linear)
+        builder.quadratic.append(quadratic)
+        self.source.check("max_count", len(builder.rows), self.position)
+        return True
 
     def _plain_row(self, equation: Symbol, row: PlainRow) -> _Equation | None:
         self.store.domain(equation, 0, row.position)
@@ -164,6 +211,8 @@ class _Generator:
     def _ordered(self, used: list[int]) -> list[int]:
         """Columns in the order of declaration, and then of the sets."""
         entries = self.columns.entries
+        if not any(key for _, key in entries):
+            return sorted(used, key=[symbol.position for symbol, _ in entries].__getitem__)
         groups: dict[Symbol, list[int]] = {}
         for column in used:
             groups.setdefault(entries[column][0], []).append(column)
@@ -174,12 +223,12 @@ class _Generator:
         return [c for symbol in sorted(groups, key=lambda s: s.position) for c in groups[symbol]]
 
     def problem(self, name: str) -> Problem:
-        rows, builder = self._rows(), self.builder
-        for title, row in zip(distinct(row.name for row in rows), rows, strict=True):
-            i = builder.add_row(title, row.terms, row.lhs, row.rhs, row.position)
-            if switch := row.switch:
-                column = self.columns.number(*switch[:2])
-                builder.indicators.append(Indicator(i, column, switch.value))
+        self._add_rows()
+        builder = self.builder
+        builder.rows = distinct(builder.rows)
+        for i, switch in self.switches:
+            column = self.columns.number(*switch[:2])
+            builder.indicators.append(Indicator(i, column, switch.value))
         order = self._ordered(builder.used().tolist())
         self.source.check("max_count", len(order), self.position)
         entries = [self.columns.entries[column] for column in order]
@@ -195,7 +244,7 @@ class _Generator:
         problem = builder.problem(name, stated, Origin(), ints(order))
         sets, gaps = tuple(variables.sets), tuple(variables.semicontinuous)
         problem = replace(problem, extras=replace(problem.extras, sets=sets, semicontinuous=gaps))
-        row_positions = [row.position for row in rows]
+        row_positions = builder.lines
         problem = self._checked(problem, [symbol for symbol, _ in entries], row_positions)
         origin = Origin(
             self.source.file,
@@ -215,11 +264,13 @@ class _Generator:
         return replace(extras, operations=placed(extras.operations), sets=placed(extras.sets))
 
     def _checked(self, problem: Problem, symbols: list[Symbol], rows: list[int]) -> Problem:
-        """Check it with positions in place of lines, so that an error can name an included file."""
+        """A fault is found again with positions for lines, which can name an included file."""
+        try:
+            return problem.checked()
+        except InputError:
+            pass
         bounds = [
             max([s.position, *(s.tables[a].assigned_at for a in ("lo", "up") if a in s.tables)])
-            if s.tables
-            else s.position
             for s in symbols
         ]
         try:

@@ -39,9 +39,9 @@ class Polynomials:
         self.expressions = expressions
         self.columns = columns
         self.store = expressions.store
-        self.source = expressions.source
+        self.source = source = expressions.source
         self.algebra = Algebra(limits=self.source.limits)
-        self.algebra.located = lambda error: self.source.error(error.line or 0, error.cause)
+        self.algebra.located = lambda error: source.error(error.line or 0, error.cause)
         self._has_variables: dict[int, tuple[Node, bool]] = {}
 
     def has_variables(self, node: Node) -> bool:

@@ -28,13 +28,14 @@ from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Problem
 from qplib2milp.support.errors import InputError, UsageError
 from qplib2milp.support.limits import Limits
+from qplib2milp.support.system import collection_paused
 
 
 def read(text: str, file: str, options: ReadOptions) -> Problem:
     if options.solve is not None and options.solve < 1:
         raise UsageError("--solve counts from 1")
     try:
-        with recursion_limit_restored():
+        with recursion_limit_restored(), collection_paused():
             source = preprocess(text, file, options, lambda text: _constant(text, options.limits))
             problem = _problem(source, options.solve)
     except RecursionError:
@@ -64,7 +65,11 @@ def _problem(source: Source, wanted: int | None) -> Problem:
     if source.missing_model:
         raise source.missing_model
     solve = _run(store, statements, solves, wanted)
-    return generate(store, solve, stem(source.file))
+    problem = generate(store, solve, stem(source.file))
+    # The store is part of a cycle, and this frees most of it much faster than the collector would.
+    store.symbols.clear()
+    source.lines.clear()
+    return problem
 
 
 def _run(store: Store, statements: list[Node], solves: list[Node], wanted: int | None) -> Node:

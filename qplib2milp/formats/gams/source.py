@@ -2,7 +2,6 @@
 
 import bisect
 import functools
-import itertools
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -57,8 +56,13 @@ class Source:
         return "eps" in self.switches or "eps" in self.text.lower()
 
     @functools.cached_property
+    def _start_array(self) -> Ints:
+        sizes = np.fromiter(map(len, self.lines[:-1]), np.int64) + 1
+        return np.append(0, np.cumsum(sizes))
+
+    @functools.cached_property
     def _starts(self) -> list[int]:
-        return list(itertools.accumulate((len(line) + 1 for line in self.lines[:-1]), initial=0))
+        return list(self._start_array.tolist())
 
     def find(self, name: str, including: str) -> Path | None:
         """A file that this one names. Whether it is there is recorded."""
@@ -91,7 +95,7 @@ class Source:
 
     def main_lines(self, positions: list[int]) -> Ints:
         """Lines of the main file. What was included counts as the line of its $include."""
-        index = np.searchsorted(self._starts, ints(positions), side="right") - 1
+        index = np.searchsorted(self._start_array, ints(positions), side="right") - 1
         start, line, included_at = ints(
             [(s.start, s.line, s.included_at) for s in self.stretches]
         ).T

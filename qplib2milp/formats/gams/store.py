@@ -125,6 +125,7 @@ class Symbol:
     position: int
     domain: "list[Symbol | None] | None" = None  # None until known; in the list, None is *
     type: str = ""  # of a variable, a key of BOUNDS; of a set, "singleton" or nothing
+    listed_at: int = -1  # the position of the last declaration that names it
     has_data: bool = False
     may_be_na: bool = False
     definition: Node = None  # of an equation; of a model, its equations; of a file, its name

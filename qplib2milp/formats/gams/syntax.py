@@ -20,6 +20,7 @@ Node = Any
 DECIMAL_COMMA = "this looks like a decimal comma: GAMS needs a decimal point"
 
 _FRAMES_PER_LEVEL = 40
+_STEPS = bytes(((code in b"([{") - (code in b")]}")) % 256 for code in range(256))
 _EXPECTED = {
     "SEMICOLON": "';'",
     "_CLOSE": "a closing bracket",
@@ -110,11 +111,9 @@ def is_decimal_comma(text: str, position: int) -> bool:
 
 def _check_depth(source: Source) -> None:
     """Refuse deep brackets before the parser spends time on them, and make room for the rest."""
-    codes = np.frombuffer(source.text.encode("ascii", "replace"), dtype=np.uint8)
-    steps = np.zeros(256, dtype=np.int8)
-    steps[list(b"([{")], steps[list(b")]}")] = 1, -1
-    positions = np.flatnonzero(steps[codes])
-    level = np.cumsum(steps[codes[positions]], dtype=np.int64)
+    steps = np.frombuffer(source.text.encode("ascii", "replace").translate(_STEPS), dtype=np.int8)
+    positions = np.flatnonzero(steps != 0)
+    level = np.cumsum(steps[positions], dtype=np.int64)
     depth = level - np.minimum.accumulate(np.minimum(level, 0))
     deepest = int(depth.max(initial=0))
     if deepest:

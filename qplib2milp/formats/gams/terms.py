@@ -30,7 +30,7 @@ class ColumnNumbers:
         self.store = store
         self.entries: list[tuple[Symbol, Key]] = []
         self._numbers: dict[tuple[Symbol, Key], int] = {}
-        self._factors: dict[str, tuple[int, ...]] = {}
+        self._factors: dict[str, tuple[int, ...] | None] = {}
 
     def number(self, symbol: Symbol, key: Key) -> int:
         entry = (symbol, key)
@@ -54,20 +54,21 @@ class ColumnNumbers:
                 value, columns = -1.0 if operator == "-" else 1.0, ()
             if number:
                 value *= float(number)
-            elif factor := known.get(name) or self._factor(name):
+            elif factor := known.get(name) or known.setdefault(name, self.factor(name)):
                 columns += factor
             else:
                 return None
         return result
 
-    def _factor(self, text: str) -> tuple[int, ...] | None:
-        squared = text.endswith(")")
+    def factor(self, text: str) -> tuple[int, ...] | None:
+        """The column of a scalar variable, twice if it is in ``sqr``."""
+        squared = text[-1] == ")"
         symbol = self.store.symbols.get((text[4:-1].strip() if squared else text).lower())
         if symbol is None or symbol.kind != "variable" or symbol.domain:
             return None
-        symbol.domain = []
-        factor = self._factors[text] = (self.number(symbol, ()),) * (1 + squared)
-        return factor
+        if symbol.domain is None:
+            symbol.domain = []
+        return (self.number(symbol, ()),) * (1 + squared)
 
 
 def spelt_out(text: str, position: int) -> Iterator[tuple[str, Node]]:

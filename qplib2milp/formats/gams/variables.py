@@ -61,8 +61,9 @@ class Variables:
         table = symbol.tables.get(attribute)
         if table is None:
             return symbol.default(attribute)
-        self.store.require_known(table, symbol.position)
-        return table.values.get(key, symbol.default(attribute))
+        if table.unknown:
+            self.store.require_known(table, symbol.position)
+        return table.values[key] if key in table.values else symbol.default(attribute)
 
     def _discrete(self, *types: str) -> Bools:
         """The variables of these types that neither the model type nor a priority relaxes."""

@@ -57,6 +57,11 @@ class ProblemBuilder:
         self._sides.frombytes(np.column_stack([lhs, rhs]).tobytes())
         self._lines.frombytes(ints(lines).tobytes())
 
+    @property
+    def lines(self) -> list[int]:
+        """Of the rows."""
+        return self._lines.tolist()
+
     def add_row(self, name: str, terms: Polynomial, lhs: float, rhs: float, line: int = 0) -> int:
         self.add(row := len(self.rows), terms)
         self.rows.append(name)
@@ -73,8 +78,10 @@ class ProblemBuilder:
         self._value.extend(terms.values())
 
     def used(self) -> Ints:
-        """The variables that occur so far, other than in bulk."""
-        columns = np.append(ints(self._factors), ints(list(self._extras().columns())))
+        """The variables that occur so far."""
+        parts = [self._factors, self._linear[1], list(self._extras().columns())]
+        bulk = [part.column for part in self._costs] + [c for q in self.quadratic for c in q[1:3]]
+        columns = np.concatenate([*map(ints, parts), *bulk])
         return np.flatnonzero(np.bincount(columns))
 
     def _extras(self) -> Extras:
@@ -93,14 +100,18 @@ class ProblemBuilder:
         """It is yet to be checked. ``order`` has the number by which each variable was added."""
         row, degree, value = ints(self._row), ints(self._degree), floats(self._value)
         factors, first, extras = ints(self._factors), np.cumsum(degree) - degree, self._extras()
-        if order is not None:
-            place = np.zeros(order.max(initial=0) + 1, dtype=np.int64)
-            place[order] = np.arange(len(order))
-            factors, extras = place[factors], extras.renumbered(place)
         none, one, two = degree == 0, degree == 1, degree == 2
         self.add_linear(Linear(row[one], factors[first[one]], value[one]))
         pair = factors[first[two]], factors[first[two] + 1]
         self.quadratic.append(Quadratic(row[two], *pair, value[two]))
+        costs, linear = Linear.join(self._costs), Linear.of(*self._linear)
+        quadratic = Quadratic(*map(np.concatenate, zip(*self.quadratic, strict=True)))
+        if order is not None:
+            place = np.zeros(order.max(initial=0) + 1, dtype=np.int64)
+            place[order] = np.arange(len(order))
+            for columns in (costs.column, linear.column, quadratic.left, quadratic.right):
+                columns[:] = place[columns]
+            extras = extras.renumbered(place)
 
         rows, lines = self._row_names(), ints(self._lines)
         origin = replace(origin, variable_lines=variables.lines, row_lines=lines)
@@ -109,7 +120,6 @@ class ProblemBuilder:
             raise origin.row_error(i, f"a constant in row {rows[i]} is not a finite number")
         with np.errstate(over="ignore"):
             lhs, rhs = floats(self._sides).reshape(-1, 2).T.copy() - constants[1:] + 0.0
-        costs, linear = Linear.join(self._costs), Linear.of(*self._linear)
         return Problem(
             name=name,
             sense=self.sense,
@@ -123,7 +133,7 @@ class ProblemBuilder:
             lhs=lhs,
             rhs=rhs,
             linear=linear,
-            quadratic=Quadratic(*map(np.concatenate, zip(*self.quadratic, strict=True))),
+            quadratic=quadratic,
             extras=extras,
             origin=origin,
         )

@@ -65,13 +65,13 @@ class Vocabulary:
             edges = np.flatnonzero(blank[1:] != blank[:-1])
             start, length = edges[::2] + 1, edges[1::2] - edges[::2]
             line_ends.append((size + np.searchsorted(start, breaks)).astype(small))
-            new += self._number(data, start, length, word[size : size + len(start)])
+            new += self.number(data, start, length, word[size : size + len(start)])
             size += len(start)
         per_line = np.diff(np.concatenate(line_ends), append=small(size))
         return new, word[:size], np.repeat(np.arange(len(per_line), dtype=small), per_line)
 
-    def _number(self, data: bytes, start: Ints, length: Ints, word: Ints) -> list[str]:
-        """Fills ``word``, and returns the new words."""
+    def number(self, data: bytes, start: Ints, length: Ints, word: Ints) -> list[str]:
+        """Fills ``word``, and returns the new words. ``data`` ends in 8 bytes to spare."""
         found, places, spelled = [], [ints([])], []
         for width, at in _by_width(length):
             windows = np.ndarray(len(data) - 8 * width + 1, f"V{8 * width}", data, strides=(1,))
