@@ -17,8 +17,8 @@ from qplib2milp.support.sparse import Floats
 from qplib2milp.verification.candidate import Candidate
 
 _POLISH_SECONDS = 60.0
-_WORK = 15 * budget.SECOND
-_FOR_A_FIRST = 1.8  # times that work, for as long as there is no point
+_WORK = 20 * budget.SECOND
+_FOR_A_FIRST = 1.5  # times that work, for as long as there is no point
 _FOUND = WeakKeyDictionary[Prepared, dict[tuple[int, float | None], Candidate | None]]()
 
 
@@ -41,7 +41,7 @@ def first_point(
 
             with whole.share(0.9, work=_FOR_A_FIRST * work).use():
                 drive(session, [Lane(session, HEURISTICS, going, patience=patience)])
-            with whole.share(work=_WORK / 8).use():
+            with whole.share(work=_WORK / 12).use():
                 drive(session, [Lane(session, [Polish])])
         known[seed, seconds] = session.incumbent.point
     return known[seed, seconds]

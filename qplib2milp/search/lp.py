@@ -68,6 +68,19 @@ class Lp:
         grown.add(lhs, np.full(len(lhs), np.inf), matrix)
         return grown.done()
 
+    def softened(self, rows: Ints, prices: Floats) -> "Lp":
+        """With two more columns for each of these rows, by which it may be missed at a price."""
+        slacks = len(self.cost) + np.arange(2 * len(rows)).reshape(2, -1)
+        matrix = Linear.join([self.matrix, Linear.of(rows, slacks, [[1.0], [-1.0]])])
+        grown = GrowingLp(replace(self, matrix=matrix))
+        grown.columns(np.zeros(slacks.shape), np.full(slacks.shape, np.inf))
+        return replace(grown.done(), cost=np.r_[self.cost, prices, prices])
+
+    def excess(self, x: Floats) -> Floats:
+        """By how much x misses each row."""
+        activity = self.matrix.times(x, len(self.lhs))
+        return np.maximum(np.maximum(self.lhs - activity, activity - self.rhs), 0)
+
     def named(self) -> Milp:
         """For another solver. Its rows and columns are numbered."""
         finite = np.isfinite(self.lhs), np.isfinite(self.rhs)

@@ -11,19 +11,34 @@ from qplib2milp.search.bounding.obbt import CutoffObbt
 from qplib2milp.search.bounding.partition import Partition
 from qplib2milp.search.bounding.relaxation import GridRelaxation
 from qplib2milp.search.heuristics.cover_lns import CoverLns
+from qplib2milp.search.heuristics.flip import Flip
 from qplib2milp.search.heuristics.follow import Follow
+from qplib2milp.search.heuristics.guided_lns import GuidedLns
 from qplib2milp.search.heuristics.multistart import Multistart
 from qplib2milp.search.heuristics.polish import Polish
 from qplib2milp.search.heuristics.pool_lns import PoolLns
+from qplib2milp.search.heuristics.relaxed_lns import RelaxedLns
 from qplib2milp.search.heuristics.relaxed_start import RelaxedStart
 from qplib2milp.search.heuristics.restriction import AnchoredRestriction, GridRestriction
+from qplib2milp.search.heuristics.rounding import Rounding
 from qplib2milp.search.heuristics.shake import Shake
 from qplib2milp.search.heuristics.tangent_lns import TangentLns
 from qplib2milp.search.session import Session
 from qplib2milp.search.task import Lane, Task
 from qplib2milp.support.system import cores
 
-HEURISTICS: list[type[Task]] = [PoolLns, RelaxedStart, CoverLns, TangentLns, Multistart, Shake]
+HEURISTICS: list[type[Task]] = [
+    PoolLns,
+    RelaxedStart,
+    RelaxedLns,
+    GuidedLns,
+    TangentLns,
+    CoverLns,
+    Flip,
+    Rounding,
+    Multistart,
+    Shake,
+]
 PROVERS: list[type[Task]] = [McCormickBound, CutoffObbt, BranchAndBound, Partition]
 
 SEARCH_SECONDS = 10.0

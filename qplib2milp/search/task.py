@@ -16,6 +16,7 @@ from qplib2milp.support.errors import Error
 _State = TypeVar("_State")
 
 _PATIENCE = 25, 2 * budget.SECOND  # steps and work without a gain, after which a lane is stale
+_FAVOUR = 6  # further shares for the task that gains most for its work
 
 
 class Task(ABC):
@@ -25,11 +26,17 @@ class Task(ABC):
     """
 
     name: ClassVar[str]
-    debt = 0.0  # the work that it has had, over its share; a step that gains counts half
+    debt = 0.0  # the work that it has had, over its share and its success
+    claim = 0.0  # the last step's progress that the incumbent does not show, as a share of the cost
 
     def __init__(self, lane: "Lane") -> None:
         self.lane, self.session, self.incumbent = lane, lane.session, lane.session.incumbent
         self.calls = 0
+        self.gain = self.work = 0.0  # of late
+
+    @property
+    def rate(self) -> float:
+        return self.gain / (self.work + budget.SECOND / 10)
 
     def share(self) -> float:
         """Of its lane's work, against the others'. A task with an infinite one goes first."""
@@ -62,7 +69,7 @@ class Lane:
         self.session, self._when, self._patience = session, when, patience
         self.seed, self._structure = session.seed + seed, structure or session.structure
         self.running, self.seconds = False, 0.0
-        self._idle_steps, self._idle_work = 0, 0.0
+        self._idle_steps = self._idle_work = self._work = 0.0
         self._shared: dict[Any, Any] = {}
         self.tasks = [kind(self) for kind in kinds if kind.name not in session.goals.without]
 
@@ -90,7 +97,7 @@ class Lane:
         """One step. A task whose solver or files fail is dropped, and the others go on."""
         session, me = self.session, threading.get_ident()
         began, before = time.monotonic(), session.incumbent.gains[me]
-        task.calls += 1
+        task.calls, cost = task.calls + 1, session.incumbent.cost
         with budget.current().share().use() as own:
             try:
                 task.step()
@@ -100,8 +107,29 @@ class Lane:
         seconds, gained = time.monotonic() - began, session.incumbent.gains[me] > before
         session.record(task.name, seconds, gained)
         self.seconds += seconds
-        task.debt += (own.spent + 1000) / task.share() / (1 + gained)
+        self._charge(task, own.spent + 1000, _progress(cost, session.incumbent.cost) * gained)
         if gained:
-            self._idle_steps, self._idle_work = 0, 0.0
+            self._idle_steps = self._idle_work = 0.0
         else:
-            self._idle_steps, self._idle_work = self._idle_steps + 1, self._idle_work + own.spent
+            # Most moves of integers fail at once, and say little about the next.
+            self._idle_steps += min(0.2 + 20 * own.spent / budget.SECOND, 1) if session.whole else 1
+            self._idle_work += own.spent
+
+    def _charge(self, task: Task, work: float, gain: float) -> None:
+        """Work goes to the tasks that have gained most for theirs of late."""
+        self._work += work
+        kept = 1 / (1 + work / (budget.SECOND + self._work / 4))
+        for each in self.tasks:
+            each.gain, each.work = kept * each.gain, kept * each.work
+        task.gain += max(gain, task.claim) ** 0.5
+        task.work += work
+        best = max((each.rate for each in self.tasks if each.ready()), default=0)
+        success = min(task.rate / best, 1) if best else 0
+        task.debt += work / task.share() / (1 + _FAVOUR * success)
+
+
+def _progress(before: float, after: float) -> float:
+    """As a share of the cost. A first point counts as a large gain, and a bound as a small one."""
+    if before == inf:
+        return 0.05
+    return max((before - after) / (max(abs(before), abs(after)) or 1), 1e-4)

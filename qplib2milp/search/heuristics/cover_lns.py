@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from qplib2milp.search.heuristics.heuristic import Heuristic
+from qplib2milp.search.heuristics.lns import Lns, Model, tangents
+from qplib2milp.support.sparse import Bools, Floats
 
 
-class CoverLns(Heuristic):
+class CoverLns(Lns):
     name = "cover-lns"
 
-    def suits(self) -> bool:
-        return self.session.whole
+    def share(self) -> float:
+        return 0.5
 
-    def step(self) -> None:
-        explorer = self.explorer
-        if point := self.incumbent.point or explorer.last:
-            held = explorer.covers[explorer.random.integers(2)]
-            explorer.move_some_integers(point, np.where(held, 0, np.inf))
+    def model(self, x: Floats, part: Bools, missed: Floats | None) -> Model:
+        return tangents(self.explorer, x, np.where(self.explorer.cover(), 0, np.inf), missed)

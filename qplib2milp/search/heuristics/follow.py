@@ -1,10 +1,10 @@
 """Descend from the latest point of a relaxation that the prover has solved."""
 
-from qplib2milp.search.heuristics.heuristic import Heuristic
+from qplib2milp.search.heuristics.heuristic import Move
 from qplib2milp.verification.check import evaluate, tidy
 
 
-class Follow(Heuristic):
+class Follow(Move):
     name = "follow"
 
     def share(self) -> float:
@@ -13,10 +13,8 @@ class Follow(Heuristic):
     def ready(self) -> bool:
         return self.suits() and bool(self.incumbent.hints)
 
-    def step(self) -> None:
+    def move(self) -> None:
         explorer, problem = self.explorer, self.explorer.problem
         x = self.incumbent.hints.pop()[: len(problem.variables)]
         explorer.offer(evaluate(problem, tidy(problem, x)))
         explorer.descend(x)
-        if explorer.random.random() < 0.5:
-            explorer.pursue()

@@ -1,13 +1,13 @@
 """Descend from a random point."""
 
-from qplib2milp.search.heuristics.heuristic import Heuristic
+from qplib2milp.search.heuristics.heuristic import Move
 
 
-class Multistart(Heuristic):
+class Multistart(Move):
     name = "multistart"
 
     def share(self) -> float:
-        return 0.25 if self.session.whole else 1
+        return 0.1 if self.session.whole else 1
 
-    def step(self) -> None:
+    def move(self) -> None:
         self.explorer.descend(self.explorer.random_point())

@@ -8,12 +8,15 @@ from qplib2milp.search.heuristics.multistart import Multistart
 class Shake(Multistart):
     name = "shake"
 
-    def step(self) -> None:
+    def move(self) -> None:
         explorer = self.explorer
         problem, random, x = explorer.problem, explorer.random, explorer.random_point()
-        if point := self.incumbent.point or explorer.last:
+        if point := explorer.walk.at:
             share = random.uniform(0.05, 0.5)
-            drawn = explorer.part(share) if random.random() < 0.5 else random.random(len(x)) < share
+            near = random.random(len(x))
+            if random.random() < 0.5:
+                near = explorer.parts.ball(explorer.parts.centres(explorer.walk.missed))
+            drawn = near >= np.quantile(near, 1 - share)
             if random.random() < 0.3:
                 x = np.clip(0, problem.lower, problem.upper)
             x = np.where(drawn & ~problem.integer, x, point.x)

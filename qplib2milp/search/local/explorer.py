@@ -1,5 +1,6 @@
-"""What the heuristics are made of: descents, small MILPs and parts of the model."""
+"""What the heuristics are made of: descents, parts of the model, and the walk that they share."""
 
+from collections import deque
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,13 +10,13 @@ from qplib2milp.detect.vertex_cover import vertex_cover
 from qplib2milp.model.structure import Structure
 from qplib2milp.search.incumbent import Incumbent
 from qplib2milp.search.lifted import Lifted, lifted
+from qplib2milp.search.local.parts import Parts
 from qplib2milp.search.local.slp import EXACT, Slp
-from qplib2milp.search.lp import Lp, run
-from qplib2milp.support import budget
+from qplib2milp.search.local.walk import Walk
+from qplib2milp.search.lp import GrowingLp, Lp
 from qplib2milp.support.sparse import Bools, Floats, floats
 from qplib2milp.verification.candidate import Candidate
 
-_NODE = 4  # the work of a node, for each nonzero
 _WIDE = 1e4  # a wider range may be a placeholder
 
 
@@ -28,8 +29,9 @@ class Explorer:
     def __init__(self, structure: Structure, incumbent: Incumbent, seed: int) -> None:
         self.structure, self.problem = structure, structure.problem
         self.random = np.random.default_rng(seed)
-        self.last: Candidate | None = None  # the end of the last descent, feasible or not
-        self.tried: dict[bytes, Floats] = {}  # the integers that descents have started from
+        self.walk = Walk(incumbent, self.random)
+        self.tried: deque[Floats] = deque(maxlen=200)  # the integers that descents began with
+        self.guides: deque[Floats] = deque(maxlen=10)  # points of relaxations
         self._incumbent, self._count = incumbent, len(self.problem.variables)
 
     def offer(self, *points: Candidate | None) -> None:
@@ -72,95 +74,89 @@ class Explorer:
         first = vertex_cover(left, right, np.where(whole, 0, 1), ones)
         return [first, vertex_cover(left, right, 1 + first, ones)]
 
-    def descend(self, x: Floats, radius: float | None = None) -> None:
-        """Descend from any point, with its integers rounded and held."""
-        random, slp, to_beat = self.random, self.slp, self._incumbent.cost
+    @cached_property
+    def parts(self) -> Parts:
+        lp = self.model.lp
+        return Parts(self.problem, (lp.lower < lp.upper)[: self._count], self.random)
+
+    def descend(
+        self,
+        x: Floats,
+        radius: float | None = None,
+        to_beat: float | None = None,
+        *,
+        mending: bool = False,
+    ) -> Candidate:
+        """Descend from any point, with its integers rounded and held, and offer the end to all.
+
+        It gives up where it cannot reach ``to_beat``, which is by default the walk's cost.
+        While ``mending`` a walk that has no feasible point, even linear rows may stay missed.
+        """
+        random, slp, x = self.random, self.slp, x[: self._count]
+        to_beat = self.walk.cost if to_beat is None else to_beat
         # A low price explores, but its pull can end every descent at one infeasible point.
         price = 10 ** random.uniform(-1, 2 if to_beat < np.inf else 4) if radius is None else 100
+        price = 10 ** random.uniform(2, 4) if mending and to_beat == np.inf else price
         radius = radius or 10 ** random.uniform(-1.5, -0.3)
-        point = self.last = slp.run(x[: self._count], radius=radius, price=price, to_beat=to_beat)
-        exact: list[Candidate | None] = []
-        if self.problem.sign * point.objective < to_beat:
-            if EXACT < point.violation < 1e-4:
-                point = slp.run(point.x, radius=1e-4, price=1e3)
-            exact = [slp.hold(point.x, cover) for cover in self.covers]
-        self.offer(self.last, point, *exact)
+        hasty = self.walk.at is not None
+        point = slp.run(x, radius=radius, price=price, to_beat=to_beat, hasty=hasty)
+        if mending and to_beat == np.inf and (slp.missed(point.x)[~slp.curved] > 1e-6).any():
+            point = slp.run(x, radius=radius, price=price, lenient=True, hasty=hasty)
+        ends: list[Candidate | None] = [point]
+        if self.problem.sign * point.objective < to_beat and point.violation > EXACT:
+            if point.violation < 1e-4:
+                ends.append(point := slp.run(point.x, radius=1e-4, price=1e3))
+            if EXACT < point.violation < (0.05 if len(self.parts.whole) else np.inf):
+                ends += [slp.hold(point.x, cover) for cover in self.covers]
+        self.offer(*ends)
+        tolerance = self._incumbent.tolerance
+        feasible = [end for end in ends if end and end.violation <= tolerance]
+        point = min(feasible, key=self._sure_cost, default=point)
+        self.walk.consider(point, None if feasible else slp.missed(point.x), to_beat)
+        return point
 
-    def descend_from(self, points: list[Floats]) -> None:
+    def descend_from(
+        self, points: list[Floats], radius: float | None = None, to_beat: float | None = None
+    ) -> list[Candidate]:
+        """From one after another, until the walk gains."""
+        before, ends = self.walk.gains, []
         for x in points:
-            whole = np.round(x[: self._count][self.problem.integer]) + 0.0
-            self.tried[whole.tobytes()] = whole
-            self.descend(x)
+            self.tried.append(np.round(x[self.parts.whole]))
+            ends.append(self.descend(x, radius, to_beat, mending=len(self.parts.whole) > 0))
+            if self.walk.gains > before:
+                break
+        return ends
 
     def polish(self, point: Candidate) -> None:
         """Long steps can leave the valley, so short ones follow."""
         self.offer(*(self.slp.hold(point.x, cover) for cover in self.covers))
-        self.descend(point.x, 0.2)
-        self.descend(point.x, 0.01)
+        for radius in (0.2, 0.01):
+            self.descend(point.x, radius, self._incumbent.cost)
         if (best := self._incumbent.point) is not None and best is not point:
-            self.descend(best.x, 0.05)
+            self.descend(best.x, 0.05, self._incumbent.cost)
 
-    def pursue(self) -> None:
-        """Mend and improve the end of the last descent by other integers, while that pays."""
-        for turn in range(6 if self.problem.integer.any() else 0):
-            if (point := self.last) is None:
-                return
-            step = np.where(self.slp.factor, 0.3 * self.slp.size, np.inf)
-            reach = np.where(self.covers[0], 0, np.inf) if turn % 2 else step
-            self._move_integers(point, reach, 10 * 3**turn)
-            gain = self._sure_cost(point) - self._sure_cost(self.last or point)
-            if point.violation <= self._incumbent.tolerance and turn % 2 and gain < 1e-9:
-                return
+    def cover(self) -> Bools:
+        return self.covers[self.random.integers(2)]
 
-    def move_some_integers(self, point: Candidate, reach: Floats) -> None:
-        """By a MILP on the tangents, in which each variable stays within its ``reach``."""
-        if self._incumbent.point is not None:
-            outside = ~self.part(self.random.uniform(0.4, 1))
-            reach = np.where(outside & self.problem.integer, 0, reach)
-        self._move_integers(point, reach, 10 ** self.random.uniform(0, 2))
+    def part(self, integers: float) -> Bools:
+        """Variables that belong together, near a row that the walk's point misses if it does."""
+        parts, draw = self.parts, self.random.random()
+        centres = parts.centres(self.walk.missed)
+        return parts.cut(parts.window(centres) if draw < 0.5 else parts.ball(centres), integers)
 
-    def _move_integers(self, at: Candidate, reach: Floats, price: float) -> None:
-        if not budget.current().over:
-            reach = np.where(self.problem.integer, np.ceil(reach), reach)
-            lp = self.slp.tangent(at.x, reach, self.slp.prices(at.x, price))
-            self.descend_from(self.points(lp)[1::-1])
-
-    def points(self, lp: Lp, **options: int) -> list[Floats]:
-        """What HiGHS finds for an LP or, within a few nodes, a MILP; the best first."""
-        # HiGHS has no limit on a MILP's iterations, so nodes stand in for the work that is left.
-        nodes = budget.current().left / (_NODE * (len(lp.matrix.value) + 1000))
-        options["mip_max_nodes"] = int(min(options.get("mip_max_nodes", 40), nodes + 1))
-        solver = lp.load(
-            mip_improving_solution_save=True,
-            mip_rel_gap=1e-3,
-            mip_allow_restart=False,
-            mip_pscost_minreliable=0,
-            mip_detect_symmetry=False,
-            mip_heuristic_run_rins=False,  # with RENS alone, a third of the time gives as much
-            mip_heuristic_run_root_reduced_cost=False,
-            mip_allow_cut_separation_at_nodes=False,
-            random_seed=int(self.random.integers(2**30)),
-            **options,
-        )
-        with budget.current().share(0.75).use():  # which leaves time to descend from its points
-            run(solver)
-        info = solver.getInfo()
-        found = [*solver.getSavedMipSolutions()[-4:-1], solver.getSolution()]
-        return [floats(s.col_value) for s in found[::-1] if info.primal_solution_status == 2]
-
-    def part(self, share: float) -> Bools:
-        """About that share of the variables, which rows link to one another."""
-        problem, count = self.problem, self._count
-        terms = problem.quadratic.take(problem.quadratic.row >= 0)
-        row = np.r_[problem.linear.row, terms.row, terms.row]
-        column = np.r_[problem.linear.column, terms.left, terms.right]
-        length = np.bincount(row)[row]
-        near = np.zeros(count)
-        near[self.random.integers(count, size=2)] = 1
-        for _ in range(4):
-            near += np.bincount(column, np.bincount(row, near[column])[row] / length**2, count)
-        near = (near + 1e-12) * self.random.lognormal(0, 1, count)
-        return near >= np.quantile(near, 1 - share)
+    def untried(self, lp: Lp) -> Lp:
+        """With a row against each choice of binaries within its bounds that was tried of late."""
+        whole = self.parts.whole
+        lower, upper = lp.lower[whole], lp.upper[whole]
+        free = lower < upper
+        if not (self.tried and free.any()) or (upper - lower > 1).any():
+            return lp
+        ones = np.array(self.tried)
+        ones = (ones - lower)[((ones >= lower) & (ones <= upper)).all(axis=1)][-20:, free]
+        signs, more = 1 - 2 * ones, GrowingLp(lp)
+        least = 1 - ones.sum(axis=1) + (signs * lower[free]).sum(axis=1)
+        more.rows(least, np.inf, (np.tile(whole[free], (len(ones), 1)), signs))
+        return more.done()
 
     def random_point(self) -> Floats:
         lower, upper = self.usual.lp.lower[: self._count], self.usual.lp.upper[: self._count]

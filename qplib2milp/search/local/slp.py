@@ -4,15 +4,16 @@ Each LP follows the tangents of the products and curves, within a step for each 
 may be missed at a price, which rises for as long as they are (Zhang, Kim and Lasdon, 1985).
 """
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from qplib2milp.model.problem import OBJECTIVE, Problem
+from qplib2milp.search.local.reduced import Reduced, settled
 from qplib2milp.search.local.tangents import CurveTangents
-from qplib2milp.search.lp import Lp, run
+from qplib2milp.search.lp import Lp
 from qplib2milp.support import budget
-from qplib2milp.support.sparse import Bools, Floats, Linear, distinct_values, floats, totals
+from qplib2milp.support.sparse import Bools, Floats, Linear, floats, totals
 from qplib2milp.verification.candidate import Candidate
 from qplib2milp.verification.check import evaluate, tidy
 
@@ -24,7 +25,7 @@ _DEAREST = 1e7
 
 
 class Slp:
-    """``size`` is a usual distance for each variable to move."""
+    """``size`` is a usual distance for each variable to move. Its rows end with the curves'."""
 
     def __init__(self, problem: Problem, size: Floats) -> None:
         self.problem, self.size = problem, size
@@ -32,57 +33,77 @@ class Slp:
         terms = problem.quadratic
         self._goal = terms.take(terms.row == OBJECTIVE)
         self._terms = terms.take(terms.row != OBJECTIVE)
-        self.factor = np.zeros(len(size), dtype=bool)
-        self.factor[terms.left] = self.factor[terms.right] = True
-        self._tangents = CurveTangents(problem, size)
-        self.factor[self._tangents.x] = True
-        self._curved = rows = distinct_values(self._terms.row, self._tangents.rows)
-        self._slack = Linear.of(
-            rows, len(size) + np.arange(2 * len(rows)).reshape(2, -1), [[1.0], [-1.0]]
-        )
-        self._basis: Any = None
+        self.curves = CurveTangents(problem, size)
+        self.factor = self._factors(np.ones(len(size), dtype=bool))
+        self.curved = np.zeros(len(problem.rows) + len(problem.curves), dtype=bool)
+        self.curved[np.r_[self._terms.row, self.curves.rows]] = True
+        self._reduced: tuple[bytes, Reduced | None] = b"none", None
 
-    def tangent(self, x: Floats, reach: Floats, prices: Floats | None) -> Lp:
-        """The LP at x. Without ``prices`` no row may be missed. Its first columns are x's."""
+    def _factors(self, free: Bools) -> Bools:
+        """The variables in which the problem is not linear, while only the ``free`` ones move."""
+        (_, left, right, _), found = self.problem.quadratic, np.zeros(len(free), dtype=bool)
+        both = free[left] & free[right]
+        found[np.r_[left[both], right[both], self.curves.x]] = True
+        return found
+
+    def _tangent(self, x: Floats, reach: Floats) -> Lp:
+        """Its matrix is not merged, and has the same entries at every point."""
         problem, (row, left, right, value) = self.problem, self._terms
         slopes = Linear(row, left, value * x[right]), Linear(row, right, value * x[left])
         shift = totals(row, value * x[left] * x[right], len(problem.rows))
-        lhs, rhs, lines = self._tangents.at(x)
-        matrix = Linear.join([problem.linear, *slopes, lines, self._slack]).merged()
-        slacks = np.zeros(len(self._slack.row))
+        lhs, rhs, lines = self.curves.at(x)
+        gradient = self.gradient(x)
         return Lp(
-            np.r_[self._gradient(x), slacks if prices is None else np.tile(prices, 2)],
-            np.r_[np.maximum(self._tangents.lower(x), x - reach), slacks],
-            np.r_[np.minimum(problem.upper, x + reach), slacks + (0 if prices is None else np.inf)],
-            np.r_[problem.integer & (reach > 0), slacks > 0],
+            gradient / (abs(gradient).max(initial=0) or 1),
+            np.maximum(self.curves.lower(x), x - reach),
+            np.minimum(problem.upper, x + reach),
+            problem.integer & (reach > 0),
             np.r_[problem.lhs + shift, lhs],
             np.r_[problem.rhs + shift, rhs],
-            matrix.take(abs(matrix.value) > 1e-11),
+            Linear.join([problem.linear, *slopes, lines]),
         )
 
-    def _gradient(self, x: Floats) -> Floats:
+    def tangent(self, x: Floats, reach: Floats, soft: Bools, price: float) -> Lp:
+        """The LP at x, whose first columns are x's. The ``soft`` rows may be missed."""
+        rows = np.flatnonzero(soft)
+        lp = self._tangent(x, reach).softened(rows, self.prices(x, price)[rows])
+        return replace(lp, matrix=lp.matrix.take(abs(lp.matrix.value) > 1e-11))
+
+    def gradient(self, x: Floats) -> Floats:
         _, left, right, value = self._goal
         slopes = totals(np.r_[left, right], np.r_[value * x[right], value * x[left]], len(x))
-        gradient = self.sign * (self.problem.cost + slopes)
-        return gradient / (abs(gradient).max(initial=0) or 1)
+        return self.sign * (self.problem.cost + slopes)
+
+    def _largest(self, x: Floats) -> Floats:
+        """Of each row's products, or else of its terms."""
+        size, linear = np.maximum(abs(x), 0.1 * self.size), self.problem.linear
+        (row, left, right, value), largest = self._terms, np.full(len(self.problem.rows), 1e-9)
+        np.maximum.at(largest, row, abs(value) * size[left] * size[right])
+        terms = abs(linear.value) * size[linear.column] * ~self.curved[linear.row]
+        np.maximum.at(largest, linear.row, terms)
+        return floats(np.r_[largest, self.curves.sizes(x)])
 
     def prices(self, x: Floats, price: float) -> Floats:
         """At a ``price`` of 1, a row's largest term costs as much as the objective's."""
-        size = np.maximum(abs(x), 0.1 * self.size)
-        (row, left, right, value), largest = self._terms, np.full(len(self.problem.rows), 1e-9)
-        np.maximum.at(largest, row, abs(value) * size[left] * size[right])
-        largest = np.r_[largest, self._tangents.sizes(x)]
-        worth = (abs(self._gradient(x)) * size).max(initial=0) or 1
-        return floats(np.clip(price * worth / largest[self._curved], 1 / _DEAREST, _DEAREST))
+        slope = abs(self.gradient(x))
+        worth = (slope * np.maximum(abs(x), 0.1 * self.size)).max(initial=0)
+        worth = worth / slope.max() if worth else 1
+        return floats(np.clip(price * worth / self._largest(x), 1 / _DEAREST, _DEAREST))
 
-    def _solve(self, lp: Lp) -> tuple[str, Floats]:
-        budget.current().spend(3 * len(lp.matrix.value) + 5000)  # for building it
-        solver = lp.load(primal_feasibility_tolerance=EXACT, small_matrix_value=1e-12)
-        if self._basis is not None:
-            solver.setBasis(self._basis)
-        status = run(solver)
-        self._basis = solver.getBasis() if status == "Optimal" else None
-        return status, np.array(solver.getSolution().col_value)
+    def missed(self, x: Floats) -> Floats:
+        """By how much x misses each row, as a share of the row's largest term."""
+        excess = self._tangent(x, np.zeros(len(x))).excess(x)
+        return np.where(excess > 10 * EXACT, excess / self._largest(x), 0)
+
+    def _reduce(self, x: Floats, held: Bools, soft: Bools) -> Reduced | None:
+        """Descents that hold the same values share one, and so its basis."""
+        key = held.tobytes() + soft.tobytes() + x[held].tobytes()
+        if key != self._reduced[0]:
+            problem, lp = self.problem, self._tangent(x, np.zeros(len(x)))
+            lower, upper = np.where(held, x, problem.lower), np.where(held, x, problem.upper)
+            found = settled(replace(lp, lower=lower, upper=upper), ~soft)
+            self._reduced = key, found and Reduced(lp.matrix, *found, np.flatnonzero(soft))
+        return self._reduced[1]
 
     def run(
         self,
@@ -91,64 +112,88 @@ class Slp:
         radius: float = 0.3,
         price: float = 10.0,
         to_beat: float = np.inf,
+        relaxed: Bools | None = None,
+        lenient: bool = False,
+        hasty: bool = False,
+        steps: int = _MOST_STEPS,
     ) -> Candidate:
-        """Descend with the integers held. It gives up once ``to_beat``, a cost, is out of reach."""
+        """Descend with the integers held, but for the ``relaxed`` ones, which may be fractions.
+
+        It gives up once ``to_beat``, a cost, is out of reach. If it is ``lenient``, the linear
+        rows that x misses may be missed too. Else a point that cannot meet them comes back.
+        It is ``hasty`` where other integers will soon be tried.
+        """
         problem = self.problem
-        x = tidy(problem, np.clip(x, problem.lower, problem.upper))
-        x = self._tangents.onto(x)
-        prices, last = self.prices(x, price), np.zeros(len(x))
-        step = np.where(problem.integer, 0, np.where(self.factor, radius * self.size, np.inf))
-        point, stuck, least = self._evaluate(x), 0, np.inf
-        for count in range(_MOST_STEPS):
+        held = problem.integer if relaxed is None else problem.integer & ~relaxed
+        x = np.clip(x, problem.lower, problem.upper)
+        x = self.curves.onto(np.where(held, np.round(x), x))
+        soft = self.curved | (self.missed(x) > 0) if lenient else self.curved
+        if (reduced := self._reduce(x, held, soft)) is None:
+            return self.evaluate(x)
+        x = np.clip(x, reduced.lower, reduced.upper)
+        prices, last = self.prices(x, price)[reduced.soft], np.zeros(len(x))
+        step = np.where(self._factors(reduced.lower < reduced.upper), radius * self.size, np.inf)
+        rise, patience, most = (3, 4, 40) if held.any() and hasty else (2, 12, _MOST_STEPS)
+        lp, cost, error = self._tangent(x, step), self.sign * problem.objective(x), np.inf
+        stuck, least = 0, np.inf
+        for count in range(min(most, steps)):
             if budget.current().over:
                 break
-            lp = self.tangent(x, step, prices)
-            status, found = self._solve(lp)
+            status, found, slack = reduced.solve(lp, prices)
             if "Unbounded" in status and prices.min(initial=_DEAREST) < _DEAREST:
                 prices = np.minimum(prices * 30, _DEAREST)
                 continue
-            if status == "Infeasible" and count < 3:  # the linear rows are farther than a step
-                step *= 4 if count < 2 else 1e3
+            if status == "Infeasible" and count < 2:  # the linear rows are farther than a step
+                step *= 1e3 if count else 4
+                lp = self._tangent(x, step)
                 continue
             if status != "Optimal":
                 break
-            before, point = point, self._evaluate(tidy(problem, found[: len(x)]))
-            move, x = point.x - x, point.x
-            slack = found[len(x) :].reshape(2, -1).sum(axis=0)
-            missed = slack > EXACT
-            prices = np.minimum(np.where(missed, 2 * prices, prices), _DEAREST)
-            gain = abs(point.objective - before.objective) / max(abs(point.objective), 1e-6)
-            if point.violation <= EXACT and before.violation < 1e-5 and gain < 1e-8:
-                break
-            if not missed.any() and count > 3 and point.violation < 1e-2:
-                behind = (self.sign * point.objective - to_beat) / max(abs(point.objective), 1e-6)
-                if behind > 20 * gain + point.violation:
-                    break
-            stuck = stuck + 1 if missed.any() and slack.sum() > 0.9 * least else 0
-            least = min(least, slack.sum()) if missed.any() else np.inf
-            if stuck > 12:
-                break
+            found = np.where(abs(found) < 1e-13, 0, np.clip(found, reduced.lower, reduced.upper))
+            move, x, missed = found - x, found, slack > EXACT
+            prices = np.minimum(np.where(missed, rise * prices, prices), _DEAREST)
+            before, cost = cost, self.sign * problem.objective(x)
+            gain = (before - cost) / max(abs(cost), 1e-6)
             # A factor that turns back has overshot, and one that presses on may take longer steps.
             turned, pressing = move * last < 0, (move * last > 0) & (abs(move) > 0.99 * step)
             step = step * np.where(turned, 0.5, np.where(pressing, 1.5, 0.9))
-            if not missed.any() and (gain < 1e-6 or count > _MOST_STEPS - 12):
+            if not missed.any() and (abs(gain) < 1e-6 or count > most - 12):
                 step *= 0.25
-            last = np.where(move != 0, move, last)
-        return point
+            last, lp = np.where(move != 0, move, last), self._tangent(x, step)
+            earlier, error = error, _error(lp, x)
+            if error <= EXACT and earlier < 1e-5 and abs(gain) < 1e-8:
+                break
+            behind = (cost - to_beat) / max(abs(cost), 1e-6)
+            if count > 1 and behind > 20 * abs(gain) + error * (not missed.any()):
+                break
+            stuck = stuck + 1 if missed.any() and slack.sum() > 0.95 * least else 0
+            least = min(least, slack.sum()) if missed.any() else np.inf
+            if stuck > patience:
+                break
+        return self.evaluate(x)
 
     def hold(self, x: Floats, held: Bools) -> Candidate | None:
         """The best point with the integers and ``held`` as in x: exact, if they are a cover."""
-        if budget.current().over:
+        reduced = self._reduce(x, self.problem.integer, self.curved)
+        if reduced is None or budget.current().over:
             return None
-        reach = np.where(held | self.problem.integer, 0, np.inf)
-        reach[self._tangents.x] = 0
-        status, found = self._solve(self.tangent(x, reach, None))
-        if status != "Optimal":
-            return None
-        return self._evaluate(tidy(self.problem, found[: len(x)]))
+        reach = np.where(held, 0, np.inf)
+        reach[self.curves.x] = 0
+        status, found, _ = reduced.solve(self._tangent(x, reach), None)
+        return self.evaluate(tidy(self.problem, found)) if status == "Optimal" else None
 
-    def _evaluate(self, x: Floats) -> Candidate:
-        point = evaluate(self.problem, x)
-        if not self.problem.curves:
+    def evaluate(self, x: Floats) -> Candidate:
+        problem = self.problem
+        budget.current().spend(len(problem.linear.row) + 5 * len(problem.quadratic.row) + 5000)
+        point = evaluate(problem, x)
+        if not problem.curves:
             return point
-        return point._replace(violation=max(point.violation, self._tangents.violation(x)))
+        return point._replace(violation=max(point.violation, self.curves.violation(x)))
+
+
+def _error(lp: Lp, x: Floats) -> float:
+    """The largest violation at x, whose tangent this is: much as the check has it, but quicker."""
+    largest = np.ones(len(lp.lhs))
+    terms = abs(lp.matrix.value * x[lp.matrix.column]) * ~lp.integer[lp.matrix.column]
+    np.maximum.at(largest, lp.matrix.row, terms)
+    return float((lp.excess(x) / largest).max(initial=0))
