@@ -15,6 +15,7 @@ from qplib2milp.search.heuristics.flip import Flip
 from qplib2milp.search.heuristics.follow import Follow
 from qplib2milp.search.heuristics.guided_lns import GuidedLns
 from qplib2milp.search.heuristics.multistart import Multistart
+from qplib2milp.search.heuristics.newton_start import NewtonStart
 from qplib2milp.search.heuristics.polish import Polish
 from qplib2milp.search.heuristics.pool_lns import PoolLns
 from qplib2milp.search.heuristics.relaxed_lns import RelaxedLns
@@ -28,6 +29,7 @@ from qplib2milp.search.task import Lane, Task
 from qplib2milp.support.system import cores
 
 HEURISTICS: list[type[Task]] = [
+    NewtonStart,
     PoolLns,
     RelaxedStart,
     RelaxedLns,

@@ -147,7 +147,7 @@ class Session:
 
     def note(self, chain: Chain) -> None:
         """A result is in the user's units, so how they were scaled is no news."""
-        self.notes += [note.text for note in chain.notes if note.code not in ("scaled", "big M")]
+        self.notes += [note.text for note in chain.notes if note.code != "scaled"]
 
     def record(self, task: str, seconds: float, gained: bool) -> None:
         with self._lock:

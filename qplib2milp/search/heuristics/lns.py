@@ -10,6 +10,7 @@ from qplib2milp.search.heuristics.heuristic import Move
 from qplib2milp.search.local.explorer import Explorer
 from qplib2milp.search.local.milps import Found, points
 from qplib2milp.search.lp import Lp
+from qplib2milp.support import budget
 from qplib2milp.support.sparse import Bools, Floats
 
 

@@ -21,7 +21,8 @@ class NewtonStart(Heuristic):
             return False
         if session.prepared.problem.origin.levels and not session.whole:
             return True
-        return self.incumbent.point is None and sum(t.calls for t in self.lane.tasks) >= _TRIES
+        late = self.incumbent.point is None and sum(t.calls for t in self.lane.tasks) >= _TRIES
+        return late and (not session.whole or self.explorer.walk.spent)
 
     def step(self) -> None:
         prepared, explorer = self.session.prepared, self.explorer
