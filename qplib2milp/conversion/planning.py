@@ -16,6 +16,7 @@ from qplib2milp.support.errors import InputError
 from qplib2milp.support.files import PathLike
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.progress import stage
+from qplib2milp.support.sparse import Floats
 from qplib2milp.support.tolerances import NEGLIGIBLE
 from qplib2milp.verification.check import evaluate
 
@@ -66,23 +67,30 @@ def planned(
     return prepared, make_plan(with_anchor(prepared, options, limits, seconds), limits)
 
 
+def _room(values: Floats) -> float:
+    return float(f"{_ROOM * abs(values).max(initial=1):.2g}")
+
+
 def _assuming(
     prepared: Prepared, options: ModelOptions, limits: Limits | None, seconds: float | None
 ) -> tuple[Prepared, Plan]:
     """Where rewriting lacks a bound, search under a generous one, and keep one near the point."""
     from qplib2milp.search.anchor import with_anchor
+    from qplib2milp.search.newton import feasible_point
+    from qplib2milp.verification.marginals.tangent import tangent_at
 
     assert prepared.refusal is not None
-    problem = prepared.problem
+    problem, bound = prepared.problem, generous_bound(prepared.problem)
+    if problem.origin.levels and (first := feasible_point(problem)) is not None:
+        bound = max(bound, _room(tangent_at(problem, first).at))
     try:
-        wide = prepared.assuming(bound := generous_bound(problem))
+        wide = prepared.assuming(bound)
     except InputError:
         raise prepared.refusal from None
     if (anchor := with_anchor(wide, options, limits, seconds).anchor).x is None:
         raise prepared.refusal
     x = wide.rewriting.back(anchor.x)
-    least = _ROOM * float(abs(x[np.isinf(problem.upper - problem.lower)]).max(initial=1))
-    if (least := float(f"{least:.2g}")) < bound:
+    if (least := _room(x[np.isinf(problem.upper - problem.lower)])) < bound:
         with suppress(InputError):  # a term may need more room than its variables do
             inner = (near := prepared.assuming(least)).rewriting.forward(x)
             slack = max(evaluate(wide.quadratic, anchor.x).violation, 100 * NEGLIGIBLE)

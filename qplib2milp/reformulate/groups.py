@@ -79,14 +79,14 @@ def _plain(bilinear: Bilinear, plan: Plan) -> Iterator[Assignment]:
 
 
 def _widest_fractions(bilinear: Bilinear, chosen: Bools) -> Bools:
-    """In each pool whose fractions are all chosen, the one whose hull would say least."""
+    """In each pool whose fractions are all chosen or 0, the one whose hull would say least."""
     pool, bounded = bilinear.factors.pool, bilinear.bounded
     partly = np.zeros(pool.max() + 2, dtype=bool)  # the last stands for NONE
-    partly[pool[~chosen]] = partly[NONE] = True
+    partly[pool[~chosen & (bilinear.factors.high > 0)]] = partly[NONE] = True
     terms = bilinear.terms  # whose sum over the pool is known only for the pool's own partners
     foreign = np.delete(terms.throughput == NONE, bilinear.weights.column)
     partly[pool[np.delete(terms.factor, bilinear.weights.column)[foreign]]] = True
-    bounded = bounded.take(~partly[pool][bounded.factor])
+    bounded = bounded.take((chosen & ~partly[pool])[bounded.factor])
     order = bounded.factor[np.lexsort((-bounded.upsilon, pool[bounded.factor]))]
     widest = np.zeros(len(pool), dtype=bool)
     widest[order[run_starts(pool[order])]] = True

@@ -15,6 +15,7 @@ from qplib2milp.reformulate.chain import Chain
 from qplib2milp.reformulate.cuts.family import DOMINATED
 from qplib2milp.reformulate.fit.around import Around
 from qplib2milp.reformulate.fit.big_m import CutBigM
+from qplib2milp.reformulate.fit.dead_outlets import without_dead_outlets
 from qplib2milp.reformulate.fit.fitting import from_least_shares, with_own_bounds
 from qplib2milp.reformulate.fit.kept_pools import KeptPools
 from qplib2milp.reformulate.fit.neighbourhood import FixAtAnchor
@@ -61,8 +62,9 @@ class Reformulation:
     @cached_property
     def anchor_start(self) -> Floats | None:
         """A point of the MILP that is no worse than the anchor."""
-        anchor = self.selection.anchor
-        return None if anchor is None else self.discretize.best_at(anchor)
+        if (anchor := self.selection.anchor) is None or self.discretize.start is not None:
+            return self.discretize.start
+        return self.discretize.best_at(anchor)
 
     def summary(self) -> dict[str, Any]:
         milp, plan, rows = self.milp, self.plan, dict(self.milp.families)
@@ -145,6 +147,8 @@ def _selected(steps: Chain, plan: Plan, anchor: Floats | None) -> tuple[Chain, S
         selection = from_least_shares(selection)
     if anchor is not None:
         selection = replace(selection, anchor=transpose.filled(anchor))
+    elif plan.dominance and not plan.relax:
+        selection = without_dead_outlets(selection)
     return steps.then(transpose), selection
 
 
@@ -153,8 +157,9 @@ def reformulate(prepared: Prepared, plan: Plan) -> Reformulation:
     if not fits_around(plan):
         return _reformulated(prepared, plan)
     try:
-        if (made := _reformulated(prepared, plan)).anchor_start is not None:
-            return made
+        if (start := (made := _reformulated(prepared, plan)).anchor_start) is not None:
+            steps = *made.steps.steps[:-1], made.discretize.around(start)
+            return replace(made, steps=Chain(steps))
     except InputError as error:
         if error.reason != "unsupported":
             raise

@@ -31,7 +31,17 @@ _LEGAL = re.compile(r"(?!inf|nan|e)[a-z][a-z0-9_.(),]*", re.ASCII | re.IGNORECAS
 _PLAIN_FAMILY = re.compile(r"(?!inf|nan|e|(cut|grid)$)[a-z]+(-[a-z]+)*", re.ASCII)
 _SPELLED = re.compile(r"cut__((?:[A-Za-z0-9]|_[0-9a-f]{2})+)__")
 
-REWRITING_FAMILIES = ("quotient", "product", "root", "case", "semi", "sos", "switch", "curve")
+REWRITING_FAMILIES = (
+    "quotient",
+    "product",
+    "root",
+    "case",
+    "semi",
+    "sos",
+    "switch",
+    "slack",
+    "curve",
+)
 OWN_FAMILIES = (
     *REWRITING_FAMILIES,
     "original",
@@ -42,6 +52,7 @@ OWN_FAMILIES = (
     "encoding",
     "relax",
     "anchor",
+    "near",
     "range",
     "scaled",
 )

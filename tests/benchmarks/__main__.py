@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 NAMES = "conversion writing read_qplib read_gams diff batch target_gap points grids tight"
-NAMES += " paper_size strengthen best conflicts marginals plants"
+NAMES += " paper_size strengthen best conflicts marginals plants minlplib"
 
 failed = []
 for name in sys.argv[1:] or NAMES.split():

@@ -1,6 +1,6 @@
-"""HiGHS on the written files of networks of the paper's size, until a gap of 1% or a time limit.
+"""HiGHS on the written files of networks of the paper's size, until a gap of 0.01% or a time limit.
 
-    python -m tests.benchmarks.paper_size [--model anchored]
+    python -m tests.benchmarks.paper_size [--model default]
 
 The networks have 15 streams, 5 to 10 pools and 10 products. Times are processor times, and include
 the conversion with its search.
@@ -19,10 +19,10 @@ from tests.benchmarks.paper import table
 from tests.benchmarks.saved import results_option
 from tests.benchmarks.tight import generated
 
-GAP = 0.01
+GAP = 1e-4
 MODELS = {
-    "anchored": {"anchor": "auto", "start": "auto", "solver": "highs"},
-    "tight": {},
+    "default": {},
+    "tight": {"model": "tight"},
     "sb-ft": {"model": "sb-ft"},
     "sb": {"model": "sb"},
 }
@@ -31,12 +31,11 @@ MODELS = {
 def measure(problem, options, limit, path):
     """The profit, the gap and the seconds."""
     started = time.process_time()
-    model, *beside = convert(problem, path, formulation="sb", **{"model": "tight"} | options).files
+    model, *beside = convert(problem, path, formulation="sb", **options).files
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(model)
     if beside:
-        highs.readOptions(beside[1])
         highs.readSolution(beside[0], 0)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", GAP)
@@ -60,19 +59,12 @@ def main(instances, time_limit, models, saved):
             for model in models:
                 job = problem, MODELS[model], time_limit, Path(folder, "m.mps")
                 found[model].append(saved.run((problem.name, model, time_limit), measure, *job))
-    lines = [("model", "within 1%", "median gap", "largest gap", "median time, s")]
+    lines = [("model", "within 1%", "closed", "median gap", "largest gap", "median time, s")]
     for model, runs in found.items():
         _, gaps, seconds = np.transpose(runs)
-        reached = f"{((gaps <= GAP) & (seconds <= time_limit)).sum()} of {instances}"
-        lines.append(
-            (
-                model,
-                reached,
-                f"{np.median(gaps):.2%}",
-                f"{gaps.max():.2%}",
-                f"{np.median(seconds):.1f}",
-            )
-        )
+        reached = (f"{(gaps <= gap).sum()} of {instances}" for gap in (0.01, GAP))
+        spread = f"{np.median(gaps):.2%}", f"{gaps.max():.2%}", f"{np.median(seconds):.1f}"
+        lines.append((model, *reached, *spread))
     click.echo(table(*lines))
 
 

@@ -26,7 +26,7 @@ class Saved:
             tuple(key): run for key, run in map(json.loads, path.read_bytes().splitlines())
         }
 
-    def run(self, key, measure, *arguments, **options):
+    def run(self, key, measure, /, *arguments, **options):
         """What ``measure`` returns, now or when it was called for that key."""
         if key not in self._runs:
             self._runs[key] = measure(*arguments, **options)

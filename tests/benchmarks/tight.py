@@ -1,10 +1,13 @@
-"""The processor time of solve on one grid, to a gap of 0.01%: sb-ft, tight alone, and with a start.
+"""The processor time of solve to a gap of 0.01%: sb-ft, tight without a start, and the default.
 
     python -m tests.benchmarks.tight [--solver scip]
 
+The default's time includes its search, and its optimum must be no worse than that of sb-ft.
 tight and its search were tuned on generator seeds from 100 up, so these start at 1. Even seeds have
 supply limits.
 """
+
+from math import inf
 
 import click
 
@@ -17,7 +20,12 @@ from tests.benchmarks.saved import results_option
 from tests.benchmarks.timing import means, processor_time, speed_up
 from tests.support import DATA
 
-VARIANTS = ({"model": "sb-ft"}, {"model": "tight", "start": "none"}, {"model": "tight"})
+VARIANTS = (
+    {"model": "sb-ft"},
+    {"model": "tight", "start": "none"},
+    {"model": "tight", "anchor": "auto"},
+)
+HARD = 5  # seconds of sb-ft
 CORPUS = (
     *(f"network_json/{name}.json" for name in ("adhya1", "adhya2", "adhya4", "foulds2", "rt2")),
     "random_haverly/haverly_10_addedges_10_attr_0_1.dat",
@@ -32,17 +40,18 @@ def generated(seed, **sizes):
 
 
 def measure(problem, **options):
-    """Each variant's seconds, and whether it reached the time limit."""
+    """Each variant's seconds and whether it was stopped; and whether the default is worse."""
     seconds, results = [], []
     for variant in VARIANTS:
         started = processor_time()
         results.append(solve(problem, formulation="sb", threads=1, **variant, **options))
         seconds.append(processor_time() - started)
     stopped = [result.status not in ("optimal", "grid_optimal") for result in results]
-    optima = [result.objective for result, late in zip(results, stopped, strict=True) if not late]
-    if optima and max(optima) - min(optima) > 2e-4 * abs(max(optima)) + 1e-6:
+    optima = [result.objective for result in results]
+    paper, plain, default = (problem.sign * (inf if x is None else x) for x in optima)
+    if not any(stopped[:2]) and abs(paper - plain) > 2e-4 * abs(paper) + 1e-6:
         raise click.ClickException(f"{problem.name}: the optima differ: {optima}")
-    return seconds, stopped
+    return seconds, stopped, default > paper + 2e-4 * abs(paper)
 
 
 @click.command(help=__doc__)
@@ -58,16 +67,20 @@ def main(instances, published, pools, bits, saved, **options):
     classes = {"generated": [generated(seed + 1, **sizes) for seed in range(instances)]}
     if published:
         classes["published"] = [read(DATA / "corpus" / path) for path in CORPUS]
-    heads = "sb-ft, s", "tight, s", "with start, s", "file's share", "start's share", "speed-up"
-    lines = [("n", "instances", *heads, "time-outs")]
+    heads = "sb-ft, s", "tight, s", "default, s", "tight's speed-up", "the default's"
+    lines = [("n", "instances", *heads, "time-outs", "default worse")]
     for n in bits:
         for label, problems in classes.items():
             key = n, options["solver"], options["time_limit"]
             runs = [saved.run((p.name, *key), measure, p, n=n, **options) for p in problems]
-            seconds, stopped = zip(*runs, strict=True)
-            ratios = (speed_up(seconds, *pair) for pair in ((0, 1), (1, 2), (0, 2)))
-            late = ", ".join(str(sum(each)) for each in zip(*stopped, strict=True))
-            lines.append((n, f"{len(problems)} {label}", *means(seconds), *ratios, late))
+            hard = [run for run in runs if run[0][0] >= HARD]
+            for title, some in ((label, runs), ("of those, hard", hard))[: 1 + bool(hard)]:
+                seconds, stopped, worse = zip(*some, strict=True)
+                ratios = (speed_up(seconds, 0, variant) for variant in (1, 2))
+                late = ", ".join(str(sum(each)) for each in zip(*stopped, strict=True))
+                lines.append(
+                    (n, f"{len(some)} {title}", *means(seconds), *ratios, late, sum(worse))
+                )
     click.echo(table(*lines))
 
 

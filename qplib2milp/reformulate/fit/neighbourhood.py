@@ -20,10 +20,10 @@ from qplib2milp.support.budget import SECOND, current
 from qplib2milp.support.sparse import Bools, Floats, floats, totals
 from qplib2milp.support.tolerances import SLIVER
 
-_TERMS = 100  # products on the grid, each of which gets a copy for every digit
-_EASY = 3  # times as many, where no flow at all is feasible, so that a solver soon has a point
-_INTEGERS = 45
-_WHOLE = 2.5  # a MILP that is no more than so many times too large stays whole
+_TERMS = 300  # products on the grid, each of which gets a copy for every digit
+_INTEGERS = 200
+_FRACTIONS = 8  # past these, a network without integers loses the outlets that nothing uses
+_WHOLE = 2  # a MILP that is no more than so many times too large stays whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +42,13 @@ class FixAtAnchor(Reduction[Selection]):
         factors, whole = bilinear.factors, columns.integer & (selection.lower < selection.upper)
         choices, held = whole.copy(), np.zeros(len(whole), dtype=bool)
         choices[factors.column[factors.gridded]] = True
-        room = _TERMS * (_EASY if not (whole.any() or _has_forced_flow(selection)) else 1)
         terms = int(factors.gridded[bilinear.terms.factor].sum())
-        if not terms or terms / room + whole.sum() / _INTEGERS <= _WHOLE:
+        network = not whole.any() and (factors.gridded & (factors.pool != NONE)).sum() > _FRACTIONS
+        if not terms or (terms / _TERMS + whole.sum() / _INTEGERS <= _WHOLE and not network):
             return cls(selection, held, choices)
         relaxed = _relaxed(selection, plan, anchor)
-        if terms > room:
-            free = _worth_a_grid(selection, anchor, relaxed, room)
+        if terms > _TERMS or network:
+            free = _worth_a_grid(selection, anchor, relaxed, _TERMS)
             held[factors.column[factors.gridded & ~free]] = True
         order = np.argsort(-np.round(abs(relaxed - anchor)[whole], 6), kind="stable")
         held[np.flatnonzero(whole)[order[_INTEGERS:]]] = True
@@ -76,11 +76,6 @@ class FixAtAnchor(Reduction[Selection]):
             "anchor's values; give the start as --anchor for the whole grid through that point"
         )
         return (Note("neighbourhood", text),) if counts else ()
-
-
-def _has_forced_flow(selection: Selection) -> bool:
-    rows, simplices = selection.structure.rows, selection.structure.simplices
-    return bool(np.delete((rows.lhs > 0) | (rows.rhs < 0), simplices.row).any())
 
 
 def _relaxed(selection: Selection, plan: Plan, anchor: Floats) -> Floats:

@@ -5,9 +5,9 @@ integers, and a relaxation where each factor also has a remainder.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from qplib2milp.reformulate.curves import add_curves
 from qplib2milp.reformulate.cuts.family import DOMINATED, Cut
 from qplib2milp.reformulate.encodings.binary import ENCODING
 from qplib2milp.reformulate.encodings.digits import FAMILY
+from qplib2milp.reformulate.fit.local_branching import near
 from qplib2milp.reformulate.grid import Group
 from qplib2milp.reformulate.groups import assign
 from qplib2milp.reformulate.numerics import empty_grid_warnings, numerical_warnings
@@ -35,6 +36,7 @@ from qplib2milp.support import highs
 from qplib2milp.support.errors import UsageError, and_more
 from qplib2milp.support.sparse import Bools, Floats, Ints
 
+_NODES = 200
 _MEANING = {
     "exact": "it has the same optimum as the instance",
     "restriction": "its points are feasible for the instance, whose optimum may be better",
@@ -48,6 +50,9 @@ class Discretize(Reduction[Milp]):
     plan: Plan
     kept: Ints  # the structure's columns that are in the MILP, where they come first, in order
     weakened: str | None
+    _: KW_ONLY
+    remarks: tuple[Note, ...] = ()
+    start: Floats | None = None  # where the MILP was built round one
 
     @classmethod
     def apply(cls, selection: Selection, plan: Plan, before: Chain, route: str = "") -> Self:
@@ -81,6 +86,13 @@ class Discretize(Reduction[Milp]):
         milp, weakened = held(milp, problem)
         return cls(portable(milp), selection, plan, kept, weakened)
 
+    def around(self, start: Floats) -> Self:
+        """With only the points near this one, unless it is small."""
+        integers = bool(self.selection.structure.columns.integer.any())
+        if (found := near(self.result, start, integers=integers)) is None:
+            return replace(self, start=start)
+        return replace(self, result=found[0], remarks=(found[1],), start=start)
+
     @property
     def kind(self) -> Kind:
         return _kind(self.selection, self.plan)
@@ -96,6 +108,7 @@ class Discretize(Reduction[Milp]):
             notes += empty_grid_warnings(selection, plan, self.result)
         if self.weakened:
             notes.append(Note("weakened", self.weakened))
+        notes += self.remarks
         if plan.anchor and plan.anchor.note:
             notes.append(Note("anchor", plan.anchor.note))
         factors = selection.bilinear.factors
@@ -130,15 +143,17 @@ class Discretize(Reduction[Milp]):
         if (np.maximum(milp.lower[at] - wanted, wanted - milp.upper[at]) > near).any():
             return None
         wanted = np.clip(wanted, milp.lower[at], milp.upper[at])
-        for slack in (0, near * ~milp.integer[at]):
+        # Presolve takes the rounding in many equations with all factors held for a contradiction.
+        plain = {"presolve": "off", "mip_max_nodes": _NODES}
+        for slack, more in ((0, {}), (near * ~milp.integer[at], {}), (0, plain)):
             lower, upper = milp.lower.copy(), milp.upper.copy()
             lower[at] = np.maximum(wanted - slack, lower[at])
             upper[at] = np.minimum(wanted + slack, upper[at])
-            if (found := self.complete(lower, upper, **options)) is not None:
+            if (found := self.complete(lower, upper, **options, **more)) is not None:
                 return np.where(milp.integer, np.round(found), found)
         return None
 
-    def complete(self, lower: Floats, upper: Floats, **options: float) -> Floats | None:
+    def complete(self, lower: Floats, upper: Floats, **options: Any) -> Floats | None:
         """A point of the MILP within bounds that leave little to decide."""
         milp = self.result
         integer, sides = milp.integer & (lower < upper), (milp.lhs, milp.rhs)
