@@ -8,11 +8,10 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from qplib2milp.api.arguments import Keyword, checked, keywords_of
+from qplib2milp.api.arguments import checked, keywords_of
 from qplib2milp.api.convert import convert
 from qplib2milp.api.flags import parse_flags
 from qplib2milp.api.instance import GRID_OR_BITS, model_options
-from qplib2milp.api.solve import solve
 from qplib2milp.model.options import ModelOptions, ReadOptions
 from qplib2milp.study.bench.results import NONLINEAR
 from qplib2milp.study.jobs.fingerprint import is_file, point_hash, portable
@@ -35,11 +34,9 @@ def make_variants(
 
     Shared models that no variant takes are variants themselves, and come first.
     """
-    hints = keywords_of(convert) | keywords_of(solve) | {"set": keywords_of(ReadOptions)["set"]}
-    hints = {k: v for k, v in hints.items() if k not in ("source", "output", "limits", "progress")}
     shared = {name: value for name, value in shared.items() if value is not None}
     named = given.items() if isinstance(given, Mapping) else [(None, each) for each in given or ()]
-    pairs = [(name, _keywords(name, options, hints)) for name, options in named]
+    pairs = [(name, _keywords(name, options)) for name, options in named]
     if not pairs or ("model" in shared and all("model" in own for _, own in pairs)):
         pairs.insert(0, (None, {}))
     models = _listed(shared.get("model", ModelOptions.model))
@@ -116,11 +113,17 @@ def _variant(label: str, stem: str, keywords: dict[str, Any], limits: Limits) ->
     return Variant(label, stem, portable(model_options(model), limits), flags, data=data)
 
 
-def _keywords(name: Any, options: Any, hints: Mapping[str, Keyword]) -> dict[str, Any]:
+def _keywords(name: Any, options: Any) -> dict[str, Any]:
     if name is not None and not (isinstance(name, str) and name.strip() and name.isprintable()):
         raise UsageError(f"a variant's name is a printable string, not {name!r}")
     if name == NONLINEAR:
         raise UsageError(f"the name {name} is taken by the runs on the problem itself")
+    if isinstance(options, dict) and not options:  # spares a plain batch the import
+        return {}
+    from qplib2milp.api.solve import solve
+
+    hints = keywords_of(convert) | keywords_of(solve) | {"set": keywords_of(ReadOptions)["set"]}
+    hints = {k: v for k, v in hints.items() if k not in ("source", "output", "limits", "progress")}
     try:
         if not isinstance(options, str | Mapping):
             raise UsageError(f"its options are a dict or a string of flags, not {options!r:.60}")

@@ -1,6 +1,7 @@
 """The command line. Only this package prints."""
 
 import atexit
+import contextlib
 import copy
 import gc
 import importlib
@@ -28,6 +29,7 @@ COMMANDS = {
     "bench": "Compare variants on a library, in a table and a report.",
     "solvers": "List the solvers, and which of them are installed.",
 }
+_CONVERTING = ("study.batch.task", "study.reading", "conversion.conversion", "formats.mps.writer")
 
 
 class _Commands(click.Group):
@@ -100,6 +102,11 @@ def main() -> None:
     # Looking for garbage among modules, as they load and at the exit, takes a tenth of a short run.
     gc.disable()
     atexit.register(gc.freeze)
+    if sys.argv[1:2] == ["batch"] and {"-h", "--help", "--scheduler"}.isdisjoint(sys.argv):
+        from qplib2milp.study.jobs.workers import start_early
+
+        with contextlib.suppress(OSError):  # the batch itself will say what is wrong
+            start_early(*(f"qplib2milp.{name}" for name in _CONVERTING))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -5,6 +5,7 @@ each value that the function yields, and ``("end", failure or None)``.
 """
 
 import contextlib
+import gc
 import os
 import pickle
 import tempfile
@@ -31,6 +32,9 @@ def main(scratch: str) -> None:
             job, failure = pickle.load(jobs), None
             try:
                 function, argument = pickle.loads(job)
+                if not gc.isenabled():  # modules last, so the collector need never look at them
+                    gc.freeze()
+                    gc.enable()
                 reply("started")
                 for value in function(argument):
                     reply("value", value)

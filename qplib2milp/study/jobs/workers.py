@@ -4,6 +4,7 @@ They are plain subprocesses. ``concurrent.futures`` cannot end a single job and 
 worker dies, and ``multiprocessing`` may not start children inside a Dask worker.
 """
 
+import atexit
 import contextlib
 import os
 import pickle
@@ -14,18 +15,27 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any, cast
 
 from qplib2milp.study.jobs.job import Allowance, Failure, Function, JobResult
-from qplib2milp.support.system import Family, total_megabytes
+from qplib2milp.support.system import Family, cores, total_megabytes
 
 _POLL_SECONDS = 0.05
 _START_SECONDS = 120.0
 _PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[2:]\n"
+    "import gc, sys; gc.disable(); sys.path[:] = sys.argv[2:]; import {}\n"
     "from qplib2milp.study.jobs.child import main; main(sys.argv[1])"
 )
+_early: list["_WorkerProcess"] = []
+
+
+def start_early(*modules: str) -> None:
+    """Let a worker import these on a second core, while this process imports and plans."""
+    if cores() > 1:
+        _early.append(_WorkerProcess(modules))
+        atexit.register(lambda: _early and _early.pop().end())
 
 
 class Workers:
@@ -35,7 +45,7 @@ class Workers:
         share = 0.8 * total_megabytes() / slots
         self._seconds, self._megabytes = allowance.seconds, allowance.megabytes or share
         self._lock = threading.Lock()
-        self._idle: list[_WorkerProcess] = []
+        self._idle = [_early.pop()] if _early else []
         self._busy: set[_WorkerProcess] = set()
         self._closed = False
 
@@ -72,10 +82,16 @@ class Workers:
 
 
 class _WorkerProcess:
-    def __init__(self) -> None:
+    def __init__(self, modules: Sequence[str] = ()) -> None:
         self._scratch = Path(tempfile.mkdtemp(prefix="qplib2milp-worker-"))
         self.family = Family(
-            [sys.executable, "-c", _PROGRAM, str(self._scratch), *sys.path],
+            [
+                sys.executable,
+                "-c",
+                _PROGRAM.format(", ".join(["sys", *modules])),
+                str(self._scratch),
+                *sys.path,
+            ],
             self._scratch,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -97,7 +113,7 @@ class _WorkerProcess:
             pickle.dump(pickle.dumps((function, argument)), self._jobs)
             self._jobs.flush()
         values: list[Any] = []
-        deadline = time.monotonic() + _START_SECONDS
+        deadline, look = time.monotonic() + _START_SECONDS, time.monotonic() + _POLL_SECONDS
         while True:
             try:
                 kind, content = self._replies.get(timeout=_POLL_SECONDS)
@@ -113,10 +129,13 @@ class _WorkerProcess:
                 failure = Failure("crash", f"the worker process died (status {self.family.kill()})")
             elif time.monotonic() > deadline:
                 failure = Failure("time limit", f"stopped at the time limit of {seconds:g} s")
+            elif time.monotonic() < look:
+                continue
             elif self.family.megabytes() > megabytes:
                 cause = f"stopped at the memory limit of {megabytes:,.0f} MB"
                 failure = Failure("memory limit", cause)
             else:
+                look = time.monotonic() + _POLL_SECONDS
                 continue
             self.family.kill()
             return JobResult(values, failure)
