@@ -89,8 +89,10 @@ class Reformulation:
         if self.selection.anchor is not None:
             which = zlib.crc32(self.selection.anchor.tobytes(), which)
         grid = plan.shares, plan.points or plan.bits, plan.assume_bound
-        # Relaxations differ with every row that tightens them.
-        return f"{which:08x} {grid} {plan.flags if plan.relax else ''}".rstrip()
+        # Relaxations differ with every row that tightens them, and neighbourhoods with each digit.
+        return (
+            f"{which:08x} {grid} {plan.flags if plan.relax or fits_around(plan) else ''}".rstrip()
+        )
 
 
 def choose(prepared: Prepared, plan: Plan, *, whole: bool = False) -> tuple[Chain, Selection]:

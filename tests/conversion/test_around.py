@@ -1,6 +1,7 @@
 """The default MILP needs no proved bound, and has a size that suits a solver."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import highspy
@@ -9,7 +10,7 @@ import pytest
 
 import qplib2milp
 from qplib2milp.reformulate.fit import neighbourhood
-from tests.oracle import lp_problem
+from tests.oracle import lp_problem, rows_of
 from tests.support import INSTANCES
 
 HERE = Path(__file__).parent
@@ -104,3 +105,45 @@ def test_a_large_milp_is_cut_to_a_neighbourhood_that_holds_the_anchor(tmp_path, 
     again = qplib2milp.convert(problem, anchor=made.files[1])
     assert again.binaries > made.binaries
     assert np.isclose(again.anchor_objective, made.anchor_objective)
+
+
+def test_tanks_with_a_quadratic_blending_law_are_pools(tmp_path):
+    """SCIP's best point has 4841.168. HiGHS must find the anchor from the file alone."""
+    problem = qplib2milp.read(HERE / "terminal.lp")
+    made = qplib2milp.convert(problem, tmp_path / "m.mps")
+    assert (made.pools, made.nontrivial > 0) == (6, True)
+    highs = highspy.Highs()
+    highs.readModel(made.files[0])
+    highs.setOptionValue("mip_max_nodes", 1)
+    highs.setOptionValue("objective_target", -4841)
+    highs.run()
+    highs.resetGlobalScheduler(True)
+    highs.writeSolution(str(tmp_path / "m.sol"), 0)
+    found = qplib2milp.verify(problem, tmp_path / "m.sol")
+    assert (found.feasible, found.objective) == (True, pytest.approx(4841.168, rel=1e-4))
+
+
+def test_every_point_is_feasible_where_a_pools_fractions_multiply_each_other():
+    """Random objectives reach corners at which a product without digits would come loose."""
+    rows = "one: a + b + c = 1; law: [ 3 a * b - 2 b * c + a * c ] >= 0.2; "
+    rows += "; ".join(f"m{q}: [ {q} * s + {q} * t ] - f{q} = 0" for q in "abc")
+    problem = lp_problem("3 s + 2 t - fa - 2 fb - 0.5 fc", rows, "s <= 5; t <= 4; fc <= 3")
+    made = qplib2milp.convert(problem)._reformulation
+    assert [pool.kind for pool, _ in made.selection.pools] == ["kept"]
+    milp, own = made.milp, len(problem.variables)
+    for seed in range(12):
+        cost = np.pad(np.random.default_rng(seed).normal(size=own), (0, len(milp.cost) - own))
+        step = replace(made.discretize, result=replace(milp, cost=cost))
+        x = made.chain.back(step.complete(milp.lower, milp.upper))
+        assert qplib2milp.verify(problem, dict(zip(problem.variables, x, strict=True))).feasible
+
+
+def test_the_row_of_local_branching_keeps_the_anchor_and_can_be_deleted(tmp_path):
+    qplib2milp.generate(path := tmp_path / "net.json", seed=105, streams=5, pools=3, products=4)
+    made = qplib2milp.convert(path)
+    assert any("near__anchor" in note for note in made.notes)
+    ((terms, side),) = rows_of(milp := made._reformulation.milp, "near")
+    start = dict(zip(milp.columns.astype(str), made._reformulation.anchor_start, strict=True))
+    assert len(terms) == made.binaries
+    assert side - sum(value * start[name] for name, value in terms.items()) == 8
+    assert not rows_of(qplib2milp.convert(path, cuts="none")._reformulation.milp, "near")
