@@ -62,7 +62,7 @@ def repair(problem: Problem, x: Floats, tolerance: float) -> Candidate | None:
     for radius, free in ((0.01, False), (0.3, False), (0.3, True), (3.0, True)):
         if free and problem.integer.any():
             reach = np.where(slp.factor, np.ceil(radius * slp.size), np.inf)
-            lp = slp.tangent(start, reach, slp.curved, 1e3)
+            lp = slp.tangent(start, reach, slp.curved, slp.prices(start, 1e3))
             if (found := highs.point(lp.load(mip_max_nodes=1000), limited=True)) is not None:
                 start = found[: len(start)]
         end = slp.run(start, radius=radius, price=1e3)

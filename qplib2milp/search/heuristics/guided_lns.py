@@ -22,5 +22,5 @@ class GuidedLns(RelaxedLns):
         x = explorer.walk.at.x
         guide = explorer.guides[random.integers(len(explorer.guides))][: len(x)]
         near = (abs(guide - x) > 1e-4) + 0.5 * (x != 0) + 0.7 * random.random(len(x))
-        near += random.uniform(0, 2) * parts.window(parts.centres(explorer.walk.missed))
+        near += random.uniform(0, 2) * parts.window(explorer.centres())
         return parts.cut(near, integers) | ~explorer.problem.integer

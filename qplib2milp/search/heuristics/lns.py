@@ -94,6 +94,7 @@ def tangents(explorer: Explorer, x: Floats, reach: Floats, missed: Floats | None
     soft, price = slp.curved & (random.random() < 0.5), 10 ** random.uniform(0, 2)
     if missed is not None:
         soft, price = soft | (missed > 0), 30 * price
+    prices = slp.prices(x, price) if explorer.walk.missed is None else explorer.walk.prices
     gradient = slp.gradient(x)
     offset = slp.sign * explorer.problem.objective(x) - (gradient * x).sum()
-    return Model(slp.tangent(x, reach, soft, price), offset, abs(gradient).max() or 1)
+    return Model(slp.tangent(x, reach, soft, prices), offset, abs(gradient).max() or 1)

@@ -66,7 +66,8 @@ class RelaxedLns(Lns):
         size = np.maximum(abs(at), 0.1 * np.nan_to_num(lp.upper - lp.lower, posinf=1))
         largest = np.full(len(lp.lhs), 1e-6)
         np.maximum.at(largest, row, abs(value) * size[column])
-        worth = (abs(lp.cost) * size).max() or 1
-        return lp.softened(
-            soft, 10 ** self.explorer.random.uniform(1.5, 3.5) * worth / largest[soft]
-        )
+        explorer, rows = self.explorer, len(self.explorer.problem.rows)
+        prices = 300 * ((abs(lp.cost) * size).max() or 1) / largest
+        unit = abs(explorer.slp.gradient(at[: len(explorer.problem.cost)])).max() or 1
+        prices[:rows] = unit * explorer.walk.prices[:rows]
+        return lp.softened(soft, np.minimum(prices, prices[:rows].max(initial=1))[soft])

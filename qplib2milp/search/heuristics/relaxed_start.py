@@ -11,7 +11,8 @@ from qplib2milp.search.lp import Lp
 from qplib2milp.support import budget
 
 _SMALL = 20_000  # nonzeros; in a larger MILP, HiGHS's root alone takes seconds
-_DIVE = 9 * budget.SECOND
+_HUGE = 100_000  # and there the envelopes make even one LP too slow
+_DIVE = 12 * budget.SECOND
 
 
 class RelaxedStart(Move):
@@ -34,6 +35,8 @@ class RelaxedStart(Move):
         if self._relaxation is None:
             self._relaxation = envelopes(explorer.usual, whole_pieces(explorer.usual))
         lp = self._relaxation
+        if self.session.whole and len(lp.matrix.row) > _HUGE:
+            lp = explorer.usual.lp
         if self.calls > 1:
             noise = random.lognormal(0, random.uniform(0, 0.5), len(lp.cost))
             lp = explorer.untried(replace(lp, cost=lp.cost * noise))

@@ -15,7 +15,7 @@ class Shake(Multistart):
             share = random.uniform(0.05, 0.5)
             near = random.random(len(x))
             if random.random() < 0.5:
-                near = explorer.parts.ball(explorer.parts.centres(explorer.walk.missed))
+                near = explorer.parts.ball(explorer.centres())
             drawn = near >= np.quantile(near, 1 - share)
             if random.random() < 0.3:
                 x = np.clip(0, problem.lower, problem.upper)

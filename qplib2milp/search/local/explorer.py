@@ -14,7 +14,7 @@ from qplib2milp.search.local.parts import Parts
 from qplib2milp.search.local.slp import EXACT, Slp
 from qplib2milp.search.local.walk import Walk
 from qplib2milp.search.lp import GrowingLp, Lp
-from qplib2milp.support.sparse import Bools, Floats, floats
+from qplib2milp.support.sparse import Bools, Floats, Ints, floats
 from qplib2milp.verification.candidate import Candidate
 
 _WIDE = 1e4  # a wider range may be a placeholder
@@ -95,12 +95,15 @@ class Explorer:
         random, slp, x = self.random, self.slp, x[: self._count]
         to_beat = self.walk.cost if to_beat is None else to_beat
         # A low price explores, but its pull can end every descent at one infeasible point.
-        price = 10 ** random.uniform(-1, 2 if to_beat < np.inf else 4) if radius is None else 100
-        price = 10 ** random.uniform(2, 4) if mending and to_beat == np.inf else price
+        price: float | Floats = (
+            10 ** random.uniform(-1, 2 if to_beat < np.inf else 4) if radius is None else 100
+        )
+        if mending := mending and to_beat == np.inf:
+            price = 300 if self.walk.missed is None else self.walk.prices
         radius = radius or 10 ** random.uniform(-1.5, -0.3)
         hasty = self.walk.at is not None
         point = slp.run(x, radius=radius, price=price, to_beat=to_beat, hasty=hasty)
-        if mending and to_beat == np.inf and (slp.missed(point.x)[~slp.curved] > 1e-6).any():
+        if mending and (slp.missed(point.x)[~slp.curved] > 1e-6).any():
             point = slp.run(x, radius=radius, price=price, lenient=True, hasty=hasty)
         ends: list[Candidate | None] = [point]
         if self.problem.sign * point.objective < to_beat and point.violation > EXACT:
@@ -112,7 +115,10 @@ class Explorer:
         tolerance = self._incumbent.tolerance
         feasible = [end for end in ends if end and end.violation <= tolerance]
         point = min(feasible, key=self._sure_cost, default=point)
-        self.walk.consider(point, None if feasible else slp.missed(point.x), to_beat)
+        if feasible or self.walk.missed is not None:
+            self.walk.consider(point, None if feasible else slp.missed(point.x), to_beat)
+        elif self.walk.at is None:
+            self.walk.mend(point, slp.missed(point.x), slp.prices(point.x, 300))
         return point
 
     def descend_from(
@@ -138,10 +144,14 @@ class Explorer:
     def cover(self) -> Bools:
         return self.covers[self.random.integers(2)]
 
+    def centres(self) -> Ints:
+        missed = self.walk.missed
+        return self.parts.centres(None if missed is None else missed * self.walk.prices)
+
     def part(self, integers: float) -> Bools:
         """Variables that belong together, near a row that the walk's point misses if it does."""
         parts, draw = self.parts, self.random.random()
-        centres = parts.centres(self.walk.missed)
+        centres = self.centres()
         return parts.cut(parts.window(centres) if draw < 0.5 else parts.ball(centres), integers)
 
     def untried(self, lp: Lp) -> Lp:

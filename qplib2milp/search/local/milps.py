@@ -11,9 +11,10 @@ from qplib2milp.support import budget
 from qplib2milp.support.sparse import Floats, floats
 
 _NODE = 20_000  # its work
+_LONGEST = 600 * budget.SECOND  # of a dive: its first LP's work times the fractions that it has
 _QUICK = {
     "mip_improving_solution_save": True,
-    "mip_rel_gap": 1e-3,
+    "mip_rel_gap": 1e-4,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
     "mip_detect_symmetry": False,
@@ -28,6 +29,7 @@ _QUICK = {
     "mip_pool_age_limit": 2,
 }
 THOROUGH = {
+    "mip_rel_gap": 1e-3,
     "mip_heuristic_run_rens": True,
     "mip_heuristic_run_feasibility_jump": True,
     "mip_pool_soft_limit": 10_000,
@@ -75,17 +77,22 @@ def dive(lp: Lp, random: np.random.Generator, noise: float) -> tuple[Floats, Flo
     One that can go neither way stays a fraction, as do all once the budget ends. Returns the
     first LP's point and the last one's.
     """
+    allowed, whole = budget.current(), np.flatnonzero(lp.integer)
     solver = replace(lp, integer=np.zeros(len(lp.cost), dtype=bool)).load()
-    if run(solver) != "Optimal":
+    aims = len(whole) > 0 and lp.cost.any()
+    with allowed.share(0.4 if aims else 1).use() as root:
+        status = run(solver)
+    first = x = floats(solver.getSolution().col_value)
+    if status == "Optimal":
+        slow = (abs(x - np.round(x))[whole] > 1e-6).sum() * root.spent > _LONGEST
+    if aims and (status != "Optimal" or slow):
+        aimless = dive(replace(lp, cost=0 * lp.cost), random, noise)  # which is far quicker
+        return aimless and (first if status == "Optimal" else aimless[0], aimless[1])
+    if status != "Optimal":
         return None
     solver.setOptionValue("simplex_dual_edge_weight_strategy", 1)
-    x, whole = floats(solver.getSolution().col_value), np.flatnonzero(lp.integer)
     lower, upper, open_, share = lp.lower.copy(), lp.upper.copy(), lp.integer.copy(), 0.1
-    first, allowed, priced = x, budget.current(), True
     while not allowed.over:
-        if priced and allowed.left < 2 * allowed.spent:  # any point is found far sooner
-            every, priced = np.arange(len(x), dtype=np.int32), False
-            solver.changeColsCost(len(x), every, np.zeros(len(x)))
         part = x[whole] - np.floor(x[whole] + 1e-6)
         left = (part > 1e-6) & open_[whole]
         if not left.any():

@@ -63,10 +63,10 @@ class Slp:
             Linear.join([problem.linear, *slopes, lines]),
         )
 
-    def tangent(self, x: Floats, reach: Floats, soft: Bools, price: float) -> Lp:
+    def tangent(self, x: Floats, reach: Floats, soft: Bools, prices: Floats) -> Lp:
         """The LP at x, whose first columns are x's. The ``soft`` rows may be missed."""
         rows = np.flatnonzero(soft)
-        lp = self._tangent(x, reach).softened(rows, self.prices(x, price)[rows])
+        lp = self._tangent(x, reach).softened(rows, prices[rows])
         return replace(lp, matrix=lp.matrix.take(abs(lp.matrix.value) > 1e-11))
 
     def gradient(self, x: Floats) -> Floats:
@@ -91,9 +91,9 @@ class Slp:
         return floats(np.clip(price * worth / self._largest(x), 1 / _DEAREST, _DEAREST))
 
     def missed(self, x: Floats) -> Floats:
-        """By how much x misses each row, as a share of the row's largest term."""
+        """By how much x misses each row."""
         excess = self._tangent(x, np.zeros(len(x))).excess(x)
-        return np.where(excess > 10 * EXACT, excess / self._largest(x), 0)
+        return np.where(excess > 10 * EXACT, excess, 0)
 
     def _reduce(self, x: Floats, held: Bools, soft: Bools) -> Reduced | None:
         """Descents that hold the same values share one, and so its basis."""
@@ -110,7 +110,7 @@ class Slp:
         x: Floats,
         *,
         radius: float = 0.3,
-        price: float = 10.0,
+        price: float | Floats = 10.0,
         to_beat: float = np.inf,
         relaxed: Bools | None = None,
         lenient: bool = False,
@@ -121,7 +121,7 @@ class Slp:
 
         It gives up once ``to_beat``, a cost, is out of reach. If it is ``lenient``, the linear
         rows that x misses may be missed too. Else a point that cannot meet them comes back.
-        It is ``hasty`` where other integers will soon be tried.
+        It is ``hasty`` where other integers will soon be tried. A ``price`` for each row stays.
         """
         problem = self.problem
         held = problem.integer if relaxed is None else problem.integer & ~relaxed
@@ -131,11 +131,12 @@ class Slp:
         if (reduced := self._reduce(x, held, soft)) is None:
             return self.evaluate(x)
         x = np.clip(x, reduced.lower, reduced.upper)
-        prices, last = self.prices(x, price)[reduced.soft], np.zeros(len(x))
+        prices = (price if isinstance(price, np.ndarray) else self.prices(x, price))[reduced.soft]
         step = np.where(self._factors(reduced.lower < reduced.upper), radius * self.size, np.inf)
         rise, patience, most = (3, 4, 40) if held.any() and hasty else (2, 12, _MOST_STEPS)
         lp, cost, error = self._tangent(x, step), self.sign * problem.objective(x), np.inf
-        stuck, least = 0, np.inf
+        rise = 1 if isinstance(price, np.ndarray) else rise
+        stuck, least, merit, last = 0, np.inf, np.inf, np.zeros(len(x))
         for count in range(min(most, steps)):
             if budget.current().over:
                 break
@@ -150,6 +151,16 @@ class Slp:
             if status != "Optimal":
                 break
             found = np.where(abs(found) < 1e-13, 0, np.clip(found, reduced.lower, reduced.upper))
+            if rise == 1:  # at steady prices, a step that does not pay is known and taken back
+                there = self._tangent(found, step)
+                owed = (prices * there.excess(found)[reduced.soft]).sum()
+                if owed > merit + 1e-9 and slack.max(initial=0) > EXACT:
+                    step, stuck = 0.3 * step, stuck + 1
+                    lp = self._tangent(x, step)
+                    if stuck > patience:
+                        break
+                    continue
+                merit = owed
             move, x, missed = found - x, found, slack > EXACT
             prices = np.minimum(np.where(missed, rise * prices, prices), _DEAREST)
             before, cost = cost, self.sign * problem.objective(x)
@@ -166,8 +177,9 @@ class Slp:
             behind = (cost - to_beat) / max(abs(cost), 1e-6)
             if count > 1 and behind > 20 * abs(gain) + error * (not missed.any()):
                 break
-            stuck = stuck + 1 if missed.any() and slack.sum() > 0.95 * least else 0
-            least = min(least, slack.sum()) if missed.any() else np.inf
+            short = merit if rise == 1 else slack.sum()
+            stuck = stuck + 1 if missed.any() and short > 0.95 * least else 0
+            least = min(least, short) if missed.any() else np.inf
             if stuck > patience:
                 break
         return self.evaluate(x)

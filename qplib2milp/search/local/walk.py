@@ -15,6 +15,7 @@ from qplib2milp.verification.candidate import Candidate
 
 _GAIN = 1e-4  # of the cost
 _WORTH = 3e-3  # a smaller gain makes up for only a part of the work without one
+_DEAREST = 1e6
 _ASTRAY = 8  # moves to worse points, after which it goes back to its best
 _MENDING = 0.05  # the gain that meeting all rows counts as
 
@@ -27,7 +28,7 @@ class Walk:
         self.gains = 0.0  # their sum, as shares of the cost
         self._best: Candidate | None = None  # of this walk
         self._known = inf  # the incumbent's cost, when last seen
-        self._weights: Floats | float = 1.0  # of the rows, which rise while they are missed
+        self.prices = self._first = np.zeros(0)  # of missing each row; they rise while it is
         self._nearest = inf  # the least that it has missed them by
         self._work = self._idle = 0.0  # in all, and since the last gain
         self._astray = self._moves = 0
@@ -61,13 +62,17 @@ class Walk:
     @property
     def nodes(self) -> int:
         """For the MILP of a move. They grow once quick moves no longer gain."""
-        return int(60 + (150 * self._idle + 15 * self._work) / SECOND)
+        return (
+            60
+            if self.missed is not None
+            else int(60 + (150 * self._idle + 15 * self._work) / SECOND)
+        )
 
     def leave(self) -> None:
         """The next point is taken, whatever it is."""
         self.at = self.missed = self._best = None
         self._work = self._idle = self._moves = 0
-        self._weights, self._nearest = 1.0, inf
+        self._nearest = inf
 
     def resume(self) -> None:
         """From the best point of all."""
@@ -86,7 +91,15 @@ class Walk:
         """After each move."""
         self._work, self._idle, self._moves = self._work + work, self._idle + work, self._moves + 1
         if self.missed is not None:
-            self._weights = self._weights + min(2 * work / SECOND, 0.3) * (self.missed > 0)
+            owed = self._first * self.missed
+            rise = min(5 * self._idle / SECOND, 1) * min(10 * work / SECOND, 1)
+            self.prices = self.prices * (1 + rise * np.sqrt(owed / (owed.max() or 1)))
+            self.prices *= min(_DEAREST / self.prices.max(), 1)
+
+    def mend(self, point: Candidate, missed: Floats, prices: Floats) -> None:
+        """Begin at a point that misses rows."""
+        self.at, self.missed = point, missed
+        self.prices = self._first = prices * min(_DEAREST / 100 / prices.max(initial=1), 1)
 
     def consider(self, point: Candidate, missed: Floats | None, to_beat: float) -> None:
         """``missed`` is None for a feasible point."""
@@ -102,12 +115,10 @@ class Walk:
             if cost < max(to_beat, self.cost):
                 self._astray += cost > self.cost
                 self.at, self.missed = point, None
-        elif self.at is None:
-            self.at, self.missed = point, missed
         elif self.missed is not None:
-            now, then = ((self._weights * np.sqrt(each)).sum() for each in (missed, self.missed))
+            now, then = ((self.prices * each).sum() for each in (missed, self.missed))
             if now < then:
                 self.at, self.missed = point, missed
                 self.gains += _MENDING * (1 - now / then)
-            if (plain := np.sqrt(missed).sum()) < 0.9 * self._nearest:
+            if (plain := (self._first * missed).sum()) < 0.8 * self._nearest:
                 self._nearest, self._idle, self._moves = plain, 0, 0
