@@ -89,6 +89,13 @@ def for_best(session: Session, threads: int | None) -> tuple[list[Lane], int]:
     return lanes, threads
 
 
+def for_points(session: Session, threads: int | None) -> tuple[list[Lane], int]:
+    """The lanes of ``--best`` where a bound had to be assumed, so that nothing can be proved."""
+    threads = threads or min(cores(), _MOST_THREADS)
+    lanes = [Lane(session, HEURISTICS, patience=_LONG, seed=k) for k in range(1, threads)]
+    return [Lane(session, [Polish, Follow, *HEURISTICS], patience=_LONG), *lanes], threads
+
+
 def for_model(session: Session, threads: int | None) -> tuple[list[Lane], int]:
     """The lanes that solve ``session.made``, with what ``--polish`` and ``--bound`` add."""
     goals, left = session.goals, session.left

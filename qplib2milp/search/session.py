@@ -84,8 +84,12 @@ class Session:
         return self.prepared.off_poles().lift().result
 
     @cached_property
+    def integers(self) -> int:
+        return int(self.prepared.quadratic.integer.sum())
+
+    @property
     def whole(self) -> bool:
-        return bool(self.prepared.quadratic.integer.any())
+        return self.integers > 0
 
     @cached_property
     def pooled(self) -> bool:

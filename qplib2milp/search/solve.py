@@ -8,7 +8,8 @@ from pathlib import Path
 
 from qplib2milp.model.options import ModelOptions, word
 from qplib2milp.model.problem import Problem
-from qplib2milp.reformulate import make_plan, prepare
+from qplib2milp.reformulate import Prepared, make_plan, prepare
+from qplib2milp.reformulate.missing_bounds import generous_bound
 from qplib2milp.search.anchor import with_anchor
 from qplib2milp.search.bounding.infeasibility import EarlyRefutation
 from qplib2milp.search.diagnosis.ray import RayProof, ray
@@ -16,14 +17,14 @@ from qplib2milp.search.driver import drive
 from qplib2milp.search.learned import Learned, reformulated
 from qplib2milp.search.local_search import first_point
 from qplib2milp.search.progress import reporting
-from qplib2milp.search.registry import for_best, for_model
+from qplib2milp.search.registry import for_best, for_model, for_points
 from qplib2milp.search.repair import repaired_point
 from qplib2milp.search.result import EMPTY_GRID, Result, Status
 from qplib2milp.search.session import Goals, Session
 from qplib2milp.search.task import Lane
 from qplib2milp.solvers import SolverSettings, check_options, check_solver
 from qplib2milp.support import budget
-from qplib2milp.support.errors import UsageError
+from qplib2milp.support.errors import InputError, UsageError
 from qplib2milp.support.files import PathLike
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.tolerances import HUGE
@@ -64,6 +65,8 @@ def solve_problem(
             raise UsageError(
                 f"an assumed bound proves no gap: state it in the file, or drop {flag}"
             )
+        refusal = prepared.refusal if goals.best and options == ModelOptions() else None
+        prepared = _boxed(prepared) if refusal else prepared
         session = Session(prepared, goals, settings, options, limits, chosen)
         session.notes += problem.origin.notes
         session.note(prepared.rewriting)
@@ -71,13 +74,25 @@ def solve_problem(
         try:
             with reporting(session, started):
                 _set_up(session, start)
-                lanes, threads = (for_best if goals.best else for_model)(session, threads)
-                rays = Lane(session, [RayProof, EarlyRefutation] * goals.best)
+                way = for_points if refusal else for_best if goals.best else for_model
+                lanes, threads = way(session, threads)
+                rays = Lane(session, [RayProof, EarlyRefutation] * (way is for_best))
                 drive(session, [*lanes, rays], threads)
                 runaway = _runaway(session, rays) if session.unbounded else []
         except KeyboardInterrupt:
             session.interrupted = True
+    if refusal and not (session.incumbent.point or session.interrupted):
+        raise refusal
     return _result(session, runaway, started)
+
+
+def _boxed(prepared: Prepared) -> Prepared:
+    """With a generous bound where rewriting lacks one. A point needs no proof of it."""
+    assert prepared.refusal is not None
+    try:
+        return prepared.assuming(generous_bound(prepared.problem))
+    except InputError:
+        raise prepared.refusal from None
 
 
 def _runaway(session: Session, rays: Lane) -> list[str]:

@@ -111,8 +111,9 @@ class Lane:
         if gained:
             self._idle_steps = self._idle_work = 0.0
         else:
-            # Most moves of integers fail at once, and say little about the next.
-            self._idle_steps += min(0.2 + 20 * own.spent / budget.SECOND, 1) if session.whole else 1
+            # Among many integers, a move that fails at once says little about the next.
+            least = max(6 / max(session.integers, 1), 0.2)
+            self._idle_steps += min(least + 20 * own.spent / budget.SECOND, 1)
             self._idle_work += own.spent
 
     def _charge(self, task: Task, work: float, gain: float) -> None:

@@ -41,8 +41,9 @@ def test_highs_alone_proves_the_published_optimum(path, optimum):
     assert low - 1e-7 * abs(optimum) <= optimum <= high + 1e-7 * abs(optimum)
 
 
-def test_scip_proves_what_our_relaxations_cannot():
+def test_scip_proves_what_our_relaxations_cannot(monkeypatch):
     package("pyscipopt")
+    monkeypatch.setattr(registry.BranchAndBound, "ready", lambda _: False)
     result = best(data("corpus/minlplib/ex9_2_2.gms"), solver=None)
     assert (result.status, result.proved_by) == ("optimal", "scip")
     assert result.objective == pytest.approx(100, rel=1e-4)

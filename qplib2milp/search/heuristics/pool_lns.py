@@ -10,13 +10,18 @@ from qplib2milp.search.local.pool_lp import Hold
 from qplib2milp.search.local.pool_slp import PoolSlp
 from qplib2milp.search.task import Lane
 from qplib2milp.support.sparse import Floats
+from qplib2milp.verification.candidate import Candidate
 
 RADII = (0.3, 0.2, 0.15, 0.1, 0.07, 0.04, 0.02, 0.005)
+_SLIP = 0.002  # the share of the objective that a move may lose, on average, and still be kept
+_ASTRAY = 60  # moves without a gain, after which it goes back to the best point
 
 
 class PoolLns(Heuristic):
     name = "pool-lns"
-    _relaxed: Floats | None = None
+    _at: Floats | None = None
+    _best: Candidate | None = None
+    _astray = 0
 
     def __init__(self, lane: Lane) -> None:
         super().__init__(lane)
@@ -32,18 +37,23 @@ class PoolLns(Heuristic):
     def step(self) -> None:
         slp, best = self.lane.shared(PoolSlp), self.incumbent.point
         if self.calls == 1 and self.name not in self.session.tasks:
-            self._relaxed = slp.from_relaxation(RADII)
+            self._at = slp.from_relaxation(RADII)
             return
-        values = self._relaxed if best is None else extend(slp.structure, best.x)
-        if values is None or (found := self._move(slp, values)) is None:
+        if best is not None and (best is not self._best or self._astray > _ASTRAY):
+            self._at, self._best, self._astray = extend(slp.structure, best.x), best, 0
+        if self._at is None or (found := self._move(slp, self._at)) is None:
             return
-        to_beat = slp.lp.cost(values)
+        self._astray += 1
+        to_beat = slp.lp.cost(self._at)
+        to_beat += abs(to_beat) * _SLIP * slp.random.exponential()
         for taken, radius in enumerate(RADII):
             found = slp.step(found, [radius])
             if best and taken >= 2 and slp.lp.cost(found) > to_beat + abs(to_beat) * radius / 30:
                 return
         if (found := slp.lp.solve(found, "split")) is not None:
             slp.offer(found)
+            if slp.lp.cost(found) < to_beat:
+                self._at = found
 
     def _move(self, slp: PoolSlp, values: Floats) -> Floats | None:
         random, count = slp.random, len(slp.structure.pools)
