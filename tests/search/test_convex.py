@@ -86,7 +86,7 @@ def test_squares_are_found_just_where_exact_arithmetic_finds_them():
         squares = sum_of_squares(np.arange(size), matrix.astype(float))
         assert bool(squares) == (is_semidefinite(matrix) and matrix.diagonal().all())
         again = np.zeros((size, size))
-        for coefficient, columns, values in squares:
+        for coefficient, columns, values, _ in squares:
             again[np.ix_(columns, columns)] += coefficient * np.outer(values, values)
         assert not squares or abs(again - matrix).max() < 1e-2
         found += bool(squares)

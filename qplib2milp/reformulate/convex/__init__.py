@@ -1,1 +1,1 @@
-"""Convex quadratics, which need no binary: chords restrict them, and tangents relax them."""
+"""Convex parts, which need no binary: chords restrict them, and tangents relax them."""

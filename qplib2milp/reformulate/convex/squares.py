@@ -11,9 +11,10 @@ from math import inf, sqrt
 
 import numpy as np
 
-from qplib2milp.detect.convexity import ConvexPart, Square
+from qplib2milp.detect.convexity import ConvexPart, Square, switches
 from qplib2milp.model.problem import Problem
 from qplib2milp.model.selection import NONE
+from qplib2milp.support.intervals import ANY, nearest, over
 from qplib2milp.support.sparse import Floats, Ints, Linear, floats, ints, offsets, totals
 
 WIDEST = 1e3
@@ -21,7 +22,6 @@ WIDEST = 1e3
 
 _LARGEST = 3e7  # of a line's coefficients
 _NOISE = 1e-9  # solvers drop a smaller coefficient
-_NEAR = 4.0 ** -np.arange(8)  # of the range: the distances of breakpoints from a centre
 _FAR = 2.0 ** np.arange(-8, 10.5, 0.5)  # of the centre's size, where the range is too wide
 
 
@@ -36,6 +36,7 @@ class Squares:
     low: Floats  # of x/z
     high: Floats
     forms: Linear  # each x in the problem's variables, by square
+    constants: Floats  # of those forms
     terms: Linear  # each part in the columns y
 
     @staticmethod
@@ -43,12 +44,13 @@ class Squares:
         problem: Problem, parts: Sequence[ConvexPart], bounds: tuple[Floats, Floats], first: int
     ) -> "Squares":
         """``first`` is the number of the first new column."""
-        known: dict[tuple[int, bytes, bytes], int] = {}
+        known: dict[tuple[int, bytes, bytes, float], int] = {}
         squares: list[Square] = []
         cones, entries = [], []
         for p, part in enumerate(parts):
             for square in part.squares:  # rows share a square, unless they are cones
-                key = p if part.cone else NONE, square.columns.tobytes(), square.values.tobytes()
+                form = square.columns.tobytes(), square.values.tobytes(), square.constant
+                key = p if part.cone else NONE, *form
                 if key not in known:
                     known[key] = len(squares)
                     squares.append(square)
@@ -59,10 +61,12 @@ class Squares:
         coefficient = np.zeros(count)
         np.maximum.at(coefficient, uses.column, uses.value)
         start = offsets(forms.row, count)
-        alone, leading = np.diff(start) == 1, forms.column[start[:-1]]
-        ends = np.sort([forms.value * bound[forms.column] for bound in bounds], axis=0)
-        low, high = (totals(forms.row, end, count) for end in ends)
-        z = np.where(alone, _switches(problem)[leading], NONE)
+        constants = floats([square.constant for square in squares])
+        alone, leading = (np.diff(start) == 1) & (constants == 0), forms.column[start[:-1]]
+        used = forms.take(forms.value != 0)
+        ends = np.sort([used.value * bound[used.column] for bound in bounds], axis=0)
+        low, high = (constants + totals(used.row, end, count) for end in ends)
+        z = np.where(alone, switches(problem)[leading], NONE)
         for k, cone in enumerate(cones):
             if cone:
                 z[k] = cone.z
@@ -72,13 +76,16 @@ class Squares:
                     continue
                 else:
                     most = inf
-                low[k], high[k] = -most if low[k] < 0 else 0.0, most if high[k] > 0 else 0.0
+                below = bounds[0][cone.z], bounds[1][cone.z]
+                ratios = over((low[k], high[k]), below) if below[0] > 0 else ANY
+                signs = -most if low[k] < 0 else 0.0, most if high[k] > 0 else 0.0
+                low[k], high[k] = (nearest(end, signs) for end in ratios)
         x = np.where(alone, leading, first + count + np.cumsum(~alone) - 1)
         fits = _LARGEST / np.clip(np.maximum(-low, high), 1, 100 * WIDEST) ** 2
         least = np.minimum(coefficient, _LARGEST / WIDEST**2)
         weight = np.clip(fits, least, np.maximum(coefficient, 1))
         terms = Linear(uses.row, first + uses.column, uses.value / weight[uses.column])
-        return Squares(x, first + np.arange(count), z, weight, low, high, forms, terms)
+        return Squares(x, first + np.arange(count), z, weight, low, high, forms, constants, terms)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -94,15 +101,17 @@ class Squares:
         return np.flatnonzero(self.x > self.y)
 
     @property
-    def definitions(self) -> Linear:
-        """A row that is equal to 0 for each of ``sums``."""
+    def definitions(self) -> tuple[Floats, Linear]:
+        """The sides and the entries of an equation for each of ``sums``."""
         sums, forms = self.sums, self.forms.take((self.x > self.y)[self.forms.row])
         own = Linear.of(np.arange(len(sums)), self.x[sums], -1.0)
-        return Linear.join([forms._replace(row=sums.searchsorted(forms.row)), own])
+        entries = Linear.join([forms._replace(row=sums.searchsorted(forms.row)), own])
+        return 0.0 - self.constants[sums], entries
 
     def at(self, point: Floats) -> tuple[Floats, Floats]:
         """x and z, at a point of the problem."""
-        return self.forms.times(point, len(self)), np.where(self.z == NONE, 1, point[self.z])
+        x = self.constants + self.forms.times(point, len(self))
+        return x, np.where(self.z == NONE, 1, point[self.z])
 
     def ratios(self, point: Floats) -> Floats:
         x, z = self.at(point)
@@ -129,7 +138,12 @@ class Squares:
         wide = (low > self.low) | (high < self.high)
         width = (high - low)[:, None]
         even = low[:, None] + width * np.linspace(0, 1, pieces + 1)
-        near = width / pieces * _NEAR[: max(pieces.bit_length() - 2, 0)] / 2 * (centres is not None)
+        if (skewed := (low > 0) & (high > 10 * low) & (self.z != NONE)).any():
+            shares = np.geomspace(1, (high / np.where(skewed, low, 1))[skewed], pieces + 1, axis=1)
+            even[skewed, :-1] = low[skewed, None] * shares[:, :-1].astype(np.float32)
+        # Chords then lose a few percent of what a step away from the centre gains.
+        halvings = np.linspace(np.log2(pieces) + 5, 2, pieces // 3 * (centres is not None))
+        near = width * 2.0 ** -(np.round(2 * halvings) / 2)
         steps = np.hstack([near, np.outer(size * wide, _FAR[:: 1 if pieces > 16 else 4])])
         points = np.hstack([even, centre[:, None] + steps, centre[:, None] - steps])
         apart = abs(points - centre[:, None]) > 1e-5 * size[:, None]
@@ -140,20 +154,3 @@ class Squares:
         points.sort(axis=1)
         k, at = np.nonzero(np.diff(points, axis=1, prepend=-inf) > 0)
         return ints(k), points[k, at]
-
-
-def _switches(problem: Problem) -> Ints:
-    """For each variable, a binary z with a row x <= u·z, if x >= 0; or NONE."""
-    linear, count = problem.linear, len(problem.rows)
-    start, found = offsets(linear.row, count), np.full(len(problem.variables), NONE)
-    plain = (np.diff(start) == 2) & ~np.isin(np.arange(count), problem.quadratic.row)
-    binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
-    for sign, side in ((1, problem.rhs), (-1, problem.lhs)):
-        at = start[:-1][plain & (side == 0)]
-        for x, z in (
-            (linear.take(at), linear.take(at + 1)),
-            (linear.take(at + 1), linear.take(at)),
-        ):
-            fits = (sign * x.value > 0) & binary[z.column] & (problem.lower[x.column] >= 0)
-            found[x.column[fits]] = z.column[fits]
-    return found

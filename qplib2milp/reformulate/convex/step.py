@@ -146,9 +146,11 @@ def _linear(
     cones = [Linear.of(p.row, p.cone.t, -p.sign * p.cone.a) for p in parts if p.cone]
     terms = Linear.join([Linear(row, squares.terms.column, sign * squares.terms.value), *cones])
     cost, added = terms.take(terms.row == OBJECTIVE), count + len(sums)
-    entries = [problem.linear, terms.take(terms.row != OBJECTIVE)]
-    rows, lhs, rhs = list(problem.rows), [problem.lhs], [problem.rhs]
-    every = {"sum_is": (sums, np.zeros(len(sums)), squares.definitions)} | blocks
+    whole = np.isin(np.arange(len(problem.rows)), [p.row for p in parts if p.cone])
+    entries = [problem.linear.take(~whole[problem.linear.row]), terms.take(terms.row != OBJECTIVE)]
+    lhs, rhs = ([np.where(whole & np.isfinite(s), 0, s)] for s in (problem.lhs, problem.rhs))
+    rows = list(problem.rows)
+    every = {"sum_is": (sums, *squares.definitions)} | blocks
     for role, (which, sides, matrix) in every.items():
         entries.append(matrix._replace(row=matrix.row + len(rows)))
         rows += names(f"square_{role}", which)

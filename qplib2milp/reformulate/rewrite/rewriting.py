@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 
 from qplib2milp.bounds.term_ranges import TermRanges
+from qplib2milp.detect.convexity import completed_squares
 from qplib2milp.model.editing import Editing
 from qplib2milp.model.evaluation import TermValues
 from qplib2milp.model.extras import Polynomial, scaled
@@ -148,7 +149,7 @@ class Draft(Editing):
 
     def keep_sign(self, name: Name, terms: Polynomial, sign: int) -> None:
         """State a sign that was proved, since the proof may rest on what is being rewritten."""
-        if span(scaled(terms, sign), self.stated)[0] >= 0:
+        if span(scaled(terms, sign), self.stated)[0] >= 0 or completed_squares(scaled(terms, sign)):
             return
         (key, value), *others = terms.items()
         if len(key) == 1 and key[0] >= 0 and not others:

@@ -9,6 +9,8 @@ from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.model.terms.term import STAGES
 from qplib2milp.model.wording import Wording
 from qplib2milp.reformulate.chain import Chain
+from qplib2milp.reformulate.convex.perspectives import plain_perspectives
+from qplib2milp.reformulate.convex.powers import convex_powers
 from qplib2milp.reformulate.rewrite.indicators import slacken_rows
 from qplib2milp.reformulate.rewrite.long_products import pair_factors
 from qplib2milp.reformulate.rewrite.operations import restate
@@ -22,6 +24,8 @@ from qplib2milp.support.errors import InputError
 
 # Rules that need ranges come early, while the terms are still whole and in the user's names.
 _RULES: tuple[Callable[[Problem, float | None], Draft | None], ...] = (
+    plain_perspectives,
+    convex_powers,
     clear_denominators,
     close_gaps,
     choose_members,
