@@ -8,14 +8,16 @@ from qplib2milp.model import outlines
 from qplib2milp.model.weights import CurveRows
 from qplib2milp.search.lifted import Lifted
 from qplib2milp.search.lp import GrowingLp
-from qplib2milp.support.sparse import Bools, Floats
+from qplib2milp.support.sparse import Bools, Floats, Linear, floats
 
 _LINES = 8  # of a curve that nothing has refined
+_FINE, _FINEST = 1500, 48  # for a MILP: the lines of all convex curves, and of one
+_STEEPEST = 1e6
 _OFF = 1e-7  # of its value: a point is on a curve if it is nearer
 _NARROWEST = 1e-7  # of their size: breakpoints stay this far apart
 
 
-def relax_curves(lp: GrowingLp, model: Lifted) -> None:
+def relax_curves(lp: GrowingLp, model: Lifted, *, fine: bool) -> None:
     """Lines for every curve. One with breakpoints that is not convex gets pieces and binaries."""
     if not model.curves:
         return
@@ -23,17 +25,30 @@ def relax_curves(lp: GrowingLp, model: Lifted) -> None:
     for curve in model.curves:
         low, high = float(lower[curve.x]), float(upper[curve.x])
         breaks = [a for a in model.breaks.get(curve.x, ()) if low < a < high]
-        made.add_lines(curve, outlines.lines(curve, low, high, _LINES + len(breaks), breaks))
-        if (
-            breaks
-            and outlines.can_outline(curve, low, high)
-            and not outlines.is_convex(curve, low, high)
-        ):
+        convex, count = outlines.is_convex(curve, low, high), _LINES + len(breaks)
+        if fine and convex:
+            count = max(min(_FINE // len(model.curves), _FINEST), count)
+        made.add_lines(curve, outlines.lines(curve, low, high, count, breaks))
+        if breaks and outlines.can_outline(curve, low, high) and not convex:
             points = outlines.breakpoints(curve, low, high, 0, breaks)
             made.add_polygons(curve, outlines.polygons(curve, points, relax=True))
     for whole in made.integer.tolist():
         lp.columns(np.zeros(1), np.ones(1), integer=whole)
     lp.add(*made.arrays())
+
+
+def tangents(model: Lifted, point: Floats, least: float) -> tuple[Floats, Linear]:
+    """Those at a point's x which it misses by more than ``least`` of y, or of 1."""
+    found, lower, upper = [], model.lp.lower, model.lp.upper
+    for curve in model.curves:
+        if (bend := curve.function.curvature) and bend != -curve.side:
+            at = min(max(float(point[curve.x]), lower[curve.x]), upper[curve.x])
+            slope, value = curve.slope(at), curve.value(at)
+            fit = 1 / _STEEPEST < abs(slope) < _STEEPEST and abs(value) < _STEEPEST
+            if fit and bend * (value - point[curve.y]) > least * max(abs(value), 1):
+                found.append((curve.x, curve.y, bend, bend * slope, bend * (value - slope * at)))
+    (x, y, signs, slopes, lhs), each = floats(found).reshape(-1, 5).T, np.arange(len(found))
+    return lhs, Linear.join([Linear.of(each, y, signs), Linear.of(each, x, -slopes)])
 
 
 def _errors(model: Lifted, point: Floats) -> Floats:

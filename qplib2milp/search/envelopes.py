@@ -5,6 +5,7 @@ that are single values give a grid, on which its products are exact.
 """
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 
@@ -27,18 +28,16 @@ def envelopes(model: Lifted, pieces: Pieces | None = None) -> Lp:
     """Its first columns are the model's."""
     lp, (w, x, y) = GrowingLp(model.lp), model.products
     lower, upper = model.lp.lower, model.lp.upper
-    for plane in mccormick((lower[x], upper[x]), (lower[y], upper[y])):
-        _planes(lp, w, x, y, plane)
-    square = x == y
-    w2, x2 = w[square], x[square]
-    for share in (0.25, 0.5, 0.75):
+    planes = [(w, x, y, plane) for plane in mccormick((lower[x], upper[x]), (lower[y], upper[y]))]
+    w2, x2 = w[x == y], x[x == y]
+    for share in (0.25, 0.5, 0.75) if len(w2) else ():
         with np.errstate(invalid="ignore"):
-            at = lower[x2] + share * (upper[x2] - lower[x2])
-        _planes(lp, w2, x2, x2, tangent(at))
+            planes.append((w2, x2, x2, tangent(lower[x2] + share * (upper[x2] - lower[x2]))))
+    _planes(lp, planes)
     _multiplied_rows(lp, model)
     for factor, ends in (pieces or {}).items():
         _piecewise(lp, model, factor, ends)
-    relax_curves(lp, model)
+    relax_curves(lp, model, fine=pieces is not None)
     return lp.done()
 
 
@@ -57,17 +56,21 @@ def single_values(values: Floats) -> Floats:
     return np.stack([values, values], axis=1)
 
 
-def _planes(lp: GrowingLp, w: Ints, x: Ints, y: Ints, plane: Plane) -> None:
-    sign, a, b = plane
+def _planes(lp: GrowingLp, planes: list[tuple[Ints, Ints, Ints, Plane]]) -> None:
+    """Each has the columns w, x and y, and their plane."""
+    flat = ((w, x, y, np.full(len(w), sign), a, b) for w, x, y, (sign, a, b) in planes)
+    w, x, y, sign, a, b = map(np.concatenate, zip(*flat, strict=True))
     with np.errstate(invalid="ignore"):
         usable = (abs(a) <= LARGEST) & (abs(b) <= LARGEST) & (abs(a * b) <= 100 * LARGEST)
-    *values, constant = Plane(sign, a[usable], b[usable]).coefficients
-    lp.rows(-constant, np.inf, *zip((w[usable], x[usable], y[usable]), values, strict=True))
+    *values, constant = Plane(cast(int, sign[usable]), a[usable], b[usable]).coefficients
+    lp.rows(-constant, np.inf, (np.c_[w, x, y][usable], np.transpose(values)))
 
 
 def _multiplied_rows(lp: GrowingLp, model: Lifted) -> None:
     """Equations times a factor, and inequalities times its distance from a bound (RLT)."""
     row, factor, times = model.multiples
+    if not len(row):
+        return
     base = model.lp
     each, equal = np.arange(len(row)), (base.lhs == base.rhs)[row]
     start = np.searchsorted(base.matrix.row, row)
@@ -80,7 +83,8 @@ def _multiplied_rows(lp: GrowingLp, model: Lifted) -> None:
         for bound, way in ((base.lower, 1), (base.upper, -1)):
             cases.append((side[row], bound[factor], ~equal, sense * way))
     for b, at, wanted, sign in cases:  # sign · (row − b)(factor − at) >= 0
-        wanted = wanted & (abs(b) <= LARGEST) & (abs(at) <= LARGEST)
+        if not (wanted := wanted & (abs(b) <= LARGEST) & (abs(at) <= LARGEST)).any():
+            continue
         b, at = np.where(wanted, b, 0), np.where(wanted, at, 0)
         wanted &= abs(b * at) <= 100 * LARGEST
         shifted = plain._replace(value=-at[plain.row] * plain.value)
@@ -105,7 +109,7 @@ def _piecewise(lp: GrowingLp, model: Lifted, factor: int, ends: Floats) -> None:
         lp.rows(0, np.inf, ([square], 1.0), (z[None], -a * a), (d[None], -2 * a))
         at = np.r_[b, (a + b) / 2]
         each = np.full(len(at), factor)
-        _planes(lp, np.full(len(at), square), each, each, tangent(at))
+        _planes(lp, [(np.full(len(at), square), each, each, tangent(at))])
     mine = (x == factor) != (y == factor)
     w, partner = w[mine], (x + y - factor)[mine]
     usable = np.maximum(abs(lower), abs(upper))[partner] * max(abs(ends).max(), 1) <= LARGEST

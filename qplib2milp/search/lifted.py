@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Lifted:
     products: Products
     curves: Curves = ()
     breaks: Mapping[int, tuple[float, ...]] = field(default_factory=dict)  # by a curve's x
+    _known: dict[str, Any] = field(default_factory=dict)  # shared with its copies
 
     def within(self, lower: Floats, upper: Floats) -> "Lifted":
         """With these bounds, and all that follow from them."""
@@ -60,12 +61,19 @@ class Lifted:
         upper[factors] = np.minimum(upper[factors], high[factors])
         return self.within(lower, upper)
 
-    @cached_property
+    @property
     def multiples(self) -> tuple[Ints, Ints, Linear]:
         """Each row and factor such that all of the row's columns have a product with the factor.
 
         Returns the rows, the factors, and each row times its factor in terms of those products.
         """
+        matrix, products, found = self._known.get("multiples", (None, None, None))
+        if matrix is not self.lp.matrix or products is not self.products:
+            found = self._multiples()
+            self._known["multiples"] = self.lp.matrix, self.products, found
+        return cast(tuple[Ints, Ints, Linear], found)
+
+    def _multiples(self) -> tuple[Ints, Ints, Linear]:
         (w, x, y), matrix, width = self.products, self.lp.matrix, len(self.lp.cost)
         ends, others, results = np.r_[x, y], np.r_[y, x], np.r_[w, w]
         _, once = np.unique(ends * width + others, return_index=True)

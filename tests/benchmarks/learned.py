@@ -5,8 +5,8 @@
 ``convex`` has ``solve`` beside SCIP, and the default MILP from its start, on that group.
 ``sweep`` has the default relaxation on every file of library/minlplib.
 
-Each run has one thread, and its time to read and convert counts. A limit below 60 s cuts the work
-that ``convert`` may spend on a search and on learning in proportion, so that it has the same share.
+Each run has one thread, and its time to read and convert counts. Below 60 s, a deadline holds
+``convert``'s search and learning to a third of the limit, which is about their share of 60 s.
 A bound past the published point is a fault. Every third family in alphabetical order is set aside.
 """
 
@@ -25,8 +25,7 @@ import numpy as np
 
 import qplib2milp
 from qplib2milp.detect.convexity import convex_parts
-from qplib2milp.search import learned, local_search
-from qplib2milp.support import highs
+from qplib2milp.support import budget, highs
 from qplib2milp.verification.check import evaluate, tidy
 from tests.benchmarks.saved import results_option
 from tests.support import DATA
@@ -111,7 +110,10 @@ def by_solve(path, deadline, target):
 def by_milp(path, deadline, model, known):
     """The default MILP stops within 1% of the known value, and a relaxation within 0.001%."""
     began, problem = time.monotonic(), qplib2milp.read(path)
-    made = qplib2milp.convert(problem, model=model)._reformulation
+    share = (deadline - began) / 3 if deadline - began < 59 else None
+    with budget.Budget().share(seconds=(model == "learned" and share) or np.inf).use():
+        search = None if model else share
+        made = qplib2milp.convert(problem, model=model, time_limit=search)._reformulation
     milp, found = made.milp, {"converted": round(time.monotonic() - began, 2)}
     parts = (milp.lower, milp.upper), (milp.lhs, milp.rhs), milp.matrix, milp.integer
     scale, left = milp.sign * made.chain.factor, max(deadline - time.monotonic(), 0.05)
@@ -137,8 +139,6 @@ def by_milp(path, deadline, model, known):
 
 def child(row, way, seconds, pipe):
     began, path = time.monotonic(), DATA / row["path"]
-    learned._WORK *= min(seconds / 60, 1)
-    local_search._WORK *= min(seconds / 60, 1)
     try:
         if way in ("scip", "solve"):
             target = 1e-3 if row["group"] == "convex" else 1e-4

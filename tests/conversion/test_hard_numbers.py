@@ -5,7 +5,7 @@ import pytest
 
 import qplib2milp
 from qplib2milp.reformulate.scaling import unheld
-from qplib2milp.search import learned
+from qplib2milp.search.bounding import learner
 from tests.support import package
 
 THIN = """Minimize
@@ -48,9 +48,10 @@ def stock_optimum(file):
 
 
 def test_refining_ends_after_its_rounds(tmp_path, monkeypatch):
-    runs, run = [], learned.run
-    monkeypatch.setattr(learned, "run", lambda solver: runs.append(solver) or run(solver))
-    monkeypatch.setattr(learned, "_ROUNDS", 10)
+    runs, run = [], learner.run
+    monkeypatch.setattr(learner, "run", lambda solver: runs.append(solver) or run(solver))
+    monkeypatch.setattr(learner, "_ROUNDS", 10)
+    monkeypatch.setattr(learner.Tree, "open", False)
     qplib2milp.convert(boxed(tmp_path, "x*x+2.000001*x*y+y*y", 3000), "m.lp", relax=True)
     assert len(runs) == 10
     assert stock_optimum("m.lp") <= -9

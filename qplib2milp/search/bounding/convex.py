@@ -59,7 +59,8 @@ class ConvexParts:
         free, lhs = np.full(len(squares.sums), np.inf), np.zeros(len(self.parts))
         lp.columns(np.zeros(len(squares)), np.full(len(squares), np.inf))
         lp.columns(-free, free)
-        lp.add(np.zeros(len(free)), np.zeros(len(free)), squares.definitions)
+        sides, entries_of_sums = squares.definitions
+        lp.add(sides, sides, entries_of_sums)
         square, (w, left, right) = np.full(len(base.cost), NONE), model.products
         square[left[left == right]] = w[left == right]
         terms = [squares.terms._replace(value=-squares.terms.value)]

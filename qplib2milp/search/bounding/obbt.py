@@ -10,7 +10,6 @@ from qplib2milp.model.curves import arguments
 from qplib2milp.search.bounding.prover import Prover
 from qplib2milp.search.envelopes import LARGEST, envelopes
 from qplib2milp.search.lifted import Lifted, outward
-from qplib2milp.search.lp import GrowingLp
 from qplib2milp.search.task import Task
 from qplib2milp.support import budget
 from qplib2milp.support.sparse import Ints, distinct_values, floats
@@ -52,7 +51,7 @@ def narrow(prover: Prover, best: Candidate | None) -> bool:
     factors = distinct_values(*prover.model.products[1:], arguments(prover.model.curves))
     factors = factors[np.argsort(~prover.cover()[factors], kind="stable")]
     before = prover.width[factors]
-    prover.model = _narrowed(prover.model, factors, prover.against)
+    prover.model = _narrowed(prover.model, prover.capped(), factors)
     after = prover.width[factors]
     with np.errstate(invalid="ignore"):
         kept = np.where(after < before, after / before, 1)
@@ -62,15 +61,8 @@ def narrow(prover: Prover, best: Candidate | None) -> bool:
     return shrinking
 
 
-def _narrowed(model: Lifted, factors: Ints, cutoff: float) -> Lifted:
-    """Minimise and maximise each factor over the relaxation, at a cost of at most ``cutoff``."""
-    cost = model.lp.cost
-    if np.isfinite(cutoff) and cost.any():
-        capped, used = GrowingLp(model.lp), np.flatnonzero(cost)
-        capped.rows(-np.inf, cutoff + 3e-6 * abs(cutoff) + 1e-7, (used[None], cost[used]))
-        rows = replace(model, lp=capped.done())
-    else:
-        rows = model
+def _narrowed(model: Lifted, rows: Lifted, factors: Ints) -> Lifted:
+    """Minimise and maximise each factor over the relaxation of ``rows``."""
     lp = envelopes(rows)
     lower, upper = Polyhedron((lp.lower, lp.upper), (lp.lhs, lp.rhs), lp.matrix).ranges(factors)
     rows = rows.within(*outward(model.lp, lower, upper))

@@ -44,7 +44,8 @@ class Partition(Task):
         solve = self._by_highs if plain or session.chosen in GLOBAL else self._by_solver
         prover.touch()
         lp = self._breaks.relaxation()
-        with budget.current().share(seconds=session.turn).use() as turn:
+        seconds = max(session.elapsed / 2, 1) if prover.suits_a_tree else session.turn
+        with budget.current().share(seconds=seconds).use() as turn:
             point = solve(lp, gap if np.isfinite(gap) else 0.0, prover.bounded)
         if point is not None:
             session.incumbent.hints.append(point)

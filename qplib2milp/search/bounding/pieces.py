@@ -69,9 +69,9 @@ class Breaks:
         share = np.where(wrong, abs(error) * prover.weights(), 0)
         score, count = totals(factor, share, len(width)), 0
         self._blame = self._blame + score / (score.sum() or 1)
-        most = max(3, len(self._breaks) // 2)
+        most = max(30, len(self._breaks))
         for column in np.argsort(-score, kind="stable")[: np.count_nonzero(score)].tolist():
-            if count and (count >= most or score[column] < 0.1 * score.max()):
+            if count and (count >= most or score[column] < 0.03 * score.max()):
                 break
             breaks = self._breaks.setdefault(column, [])
             low, high = lp.lower[column], lp.upper[column]

@@ -12,8 +12,10 @@ from qplib2milp.bounds.polyhedron import dual_bound
 from qplib2milp.detect.vertex_cover import vertex_cover
 from qplib2milp.model.structure import Structure
 from qplib2milp.reformulate.convex.squares import Squares
+from qplib2milp.reformulate.lifted_points import extend
 from qplib2milp.search.bounding.convex import ConvexParts, separating, touching
 from qplib2milp.search.bounding.dense import Triangles, at_their_bounds
+from qplib2milp.search.curves import tangents
 from qplib2milp.search.envelopes import LARGEST, envelopes
 from qplib2milp.search.incumbent import Incumbent, beyond
 from qplib2milp.search.lifted import Lifted, lifted
@@ -37,6 +39,11 @@ class Prover:
         self._convex = ConvexParts.of(structure)
         # Those to split: neither what ``model`` adds, nor what tangents see to.
         self.products = structure.products.take(~self._convex.spared)
+        whole, x, y = structure.columns.integer, self.products.left, self.products.right
+        # HiGHS branches far better on integers, but cannot split a range.
+        self.few_integers, spatial = bool(whole.sum() <= 30), (~whole[x] & ~whole[y]).any()
+        small = len(x) + len(self._problem.curves) <= 400 and whole.sum() <= 150
+        self.suits_a_tree = bool(small and (self.few_integers or spatial))
         self._touched: object = None  # the point that they last got tangents at
         self.bound = -np.inf
         self.bounded = False  # whether the LP is known to be
@@ -67,6 +74,31 @@ class Prover:
         return self._incumbent.cost - self._problem.sign * self._problem.constant
 
     @property
+    def limit(self) -> float:
+        """The cutoff, with room for the tolerance of the point that gives it."""
+        return self.cutoff + 3e-6 * abs(self.cutoff) + 1e-7
+
+    def capped(self) -> Lifted:
+        """With a row that holds the cost to that limit."""
+        model = self.model
+        if self.cutoff == np.inf or not len(used := np.flatnonzero(cost := model.lp.cost)):
+            return model
+        lp = GrowingLp(model.lp)
+        lp.rows(-np.inf, self.limit, (used[None], cost[used]))
+        return replace(model, lp=lp.done())
+
+    def holds_best(self, lower: Floats, upper: Floats) -> bool:
+        if (best := self._incumbent.point) is None:
+            return False
+        x, lp = extend(self._structure, best.x), self.model.lp
+        others = ((lower != lp.lower) | (upper != lp.upper))[len(x) :]
+        inside = (lower[: len(x)] <= x) & (x <= upper[: len(x)])
+        return bool(inside.all()) and not others.any()
+
+    def hint(self, point: Floats) -> None:
+        self._incumbent.hints.append(point)
+
+    @property
     def width(self) -> Floats:
         return self.model.lp.upper - self.model.lp.lower
 
@@ -94,22 +126,28 @@ class Prover:
 
     def cut(self, point: Floats, least: float = _LEAST_MISS) -> bool:
         """Add the tangents of convex parts that a relaxation's point misses, if there are any."""
-        if not (self.squares and len((rows := separating(self.squares, point, least))[0])):
-            return False
-        self.add_rows(*rows)
-        return True
+        for rows in (found := self._tangents(point, least)):
+            self.add_rows(*rows)
+        return bool(found)
+
+    def _tangents(self, point: Floats, least: float) -> list[tuple[Floats, Linear]]:
+        found = [tangents(self.model, point, least)]
+        found += [separating(self.squares, point, least)] if self.squares else []
+        return [rows for rows in found if len(rows[0])]
 
     def touch(self) -> None:
         """Add their tangents at the best point."""
         best = self._incumbent.point
-        if self.squares and best is not None and best is not self._touched:
+        if best is not None and best is not self._touched:
             self._touched = best
-            self.add_rows(*touching(self.squares, best.x))
+            self.add_rows(*tangents(self.model, best.x, -np.inf))
+            if self.squares:
+                self.add_rows(*touching(self.squares, best.x))
 
     def cut_lp(self) -> bool:
         """Add tangents and triangles to the LP in rounds, and keep those that bind in the end."""
         self.touch()
-        if not (self.squares or self.triangles):
+        if not (self.squares or self.triangles or self.model.curves):
             return False
         lp = envelopes(self.model)
         solver, cuts = replace(lp, integer=lp.integer & False).load(), GrowingLp(lp.without_rows())
@@ -124,8 +162,7 @@ class Prover:
             budget.current().spend(10 * max(steps, 0) * solver.getNumNz())
             values.append(solver.getObjectiveValue())
             stalled = len(values) > 4 and values[-1] - values[-4] <= 1e-5 * abs(values[-1])
-            new = [self.triangles.separating(lp, point, most)]
-            new += [separating(self.squares, point, _LEAST_MISS)] if self.squares else []
+            new = [self.triangles.separating(lp, point, most), *self._tangents(point, _LEAST_MISS)]
             if stalled or len(values) > _ROUNDS or not any(len(lhs) for lhs, _ in new):
                 break
             for lhs, matrix in new:
