@@ -31,8 +31,8 @@ from qplib2milp.support.sparse import Ints, Linear, ints
 from qplib2milp.verification.candidate import Candidate
 
 _FAMILY = "relax"
-_WORK = 16 * budget.SECOND
-_SEARCH = {"fraction": 0.25, "work": 4.0 * budget.SECOND}
+_WORK = 14 * budget.SECOND
+_SEARCH = {"fraction": 0.25, "work": 3.0 * budget.SECOND}
 _SEED = 1  # not the anchor's, whose longer search is remembered
 
 

@@ -58,7 +58,7 @@ class Learner:
             return None
         self._point = self._incumbent.hints[-1] if status == "Optimal" else None
         if status == "Optimal" and self._narrowing and prover.suits_a_tree:
-            with whole.share(0.4 if prover.few_integers else 0.15).use():
+            with whole.share(0.4 if prover.few_integers else 0.1).use():
                 self._grow(tree := Tree(prover))
             prover.model = prover.model.within(*tree.hull())
             self._narrow(0.1)
@@ -71,14 +71,14 @@ class Learner:
             return self.breaks.relaxation()
         if tree is None:
             return self._split()[0]
-        with whole.share(0.1 if self._closed(tree.bound) else 0.5).use():
+        with whole.share(0.2 if prover.few_integers else 0.6).use():
             lp, by_milp = self._split()
         if self._closed(by_milp) or tree.bound <= by_milp:
             return lp
         self._grow(tree)
         if tree.bound == np.inf:  # there is no point, which the solver can find out
             return lp
-        self.proved, used = tree.bound - 3e-6 * abs(tree.bound) - 1e-7, np.flatnonzero(lp.cost)
+        self.proved, used = tree.bound - prover.margin(tree.bound), np.flatnonzero(lp.cost)
         return lp.with_rows(floats([self.proved]), Linear.of(0, used, lp.cost[used]))
 
     def _closed(self, bound: float) -> bool:

@@ -76,7 +76,11 @@ class Prover:
     @property
     def limit(self) -> float:
         """The cutoff, with room for the tolerance of the point that gives it."""
-        return self.cutoff + 3e-6 * abs(self.cutoff) + 1e-7
+        return self.cutoff + self.margin(self.cutoff)
+
+    def margin(self, cost: float) -> float:
+        """The objective's constant may cancel most of a cost."""
+        return 3e-6 * min(abs(cost), abs(self.objective(cost)) + 0.01 * abs(cost)) + 1e-7
 
     def capped(self) -> Lifted:
         """With a row that holds the cost to that limit."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qplib2milp.bounds.polyhedron import dual_bound
+from qplib2milp.bounds.polyhedron import Box, dual_bound
 from qplib2milp.bounds.propagators.fbbt import Fbbt
 from qplib2milp.model.curves import arguments, narrowed
 from qplib2milp.model.structure import Rows
@@ -22,7 +22,7 @@ from qplib2milp.search.envelopes import LARGEST, envelopes
 from qplib2milp.search.lifted import Lifted, outward
 from qplib2milp.search.lp import Lp, run
 from qplib2milp.support import budget
-from qplib2milp.support.sparse import Bools, Floats, distinct_values, floats, ints, totals
+from qplib2milp.support.sparse import Bools, Floats, Linear, distinct_values, floats, ints, totals
 
 _UNPRICED = 0.4  # the share of the errors that counts whatever the LP's prices are
 
@@ -89,13 +89,17 @@ class Tree:
         solver = replace(lp, integer=lp.integer & False).load(presolve="off")  # errs on tiny ranges
         if box.basis is not None and box.basis[0] == len(lp.lhs):
             solver.setBasis(box.basis[1])
-        if (status := run(solver)) != "Optimal":
+        parts = (lp.lower, lp.upper), (lp.lhs, lp.rhs), lp.matrix
+        if (status := run(solver)) != "Optimal" and not _is_refuted(solver, status, parts):
+            solver.clearSolver()  # the basis may have misled it
+            status = run(solver)
+        if status != "Optimal":
             if status != "Infeasible" or prover.holds_best(lower, upper):
                 self._leave(box, unfinished=budget.current().over)
             else:
                 self._learn(box, prover.cutoff)
             return
-        found, parts = solver.getSolution(), ((lp.lower, lp.upper), (lp.lhs, lp.rhs), lp.matrix)
+        found = solver.getSolution()
         point, duals = floats(found.col_value), floats(found.row_dual)
         proved, _, reduced = dual_bound(-lp.cost, *parts, -duals)
         self._learn(box, -proved)
@@ -171,7 +175,6 @@ class Tree:
             column = int((fraction * self._rates(whole)).argmax())
             return column, np.floor(at[column]), np.floor(at[column]) + 1, fraction[column]
         wide = (width > NARROWEST * np.maximum(abs(at), 1e-2)) & (width < LARGEST)
-        share = np.divide(width, np.minimum(prover.width, LARGEST), out=0 * at, where=wide)
         missed = abs(at[w] - at[x] * at[y]) * (wide[x] | wide[y])
         off, column = worst_curve(model, at, wide)
         error, promise = missed * self._weights, 0.0
@@ -179,17 +182,27 @@ class Tree:
             row, entry, value = lp.matrix
             priced = missed * abs(lp.cost - totals(entry, value * duals[row], len(at)))[w]
             error = priced + error * (_UNPRICED * priced.sum() / error.sum() or 1)
-            error = np.divide(error, share[x] + share[y], out=0 * error, where=error > 0)
-            score = share * totals(np.r_[x, y], np.r_[error, error], len(at))
+            score = wide * totals(np.r_[x, y], np.r_[error, error], len(at))
             column = int((score * self._rates(~whole)).argmax())
             promise = score[column]
         elif not off:
             return None
         middle = lower[column] + 0.25 * width[column] + 0.5 * (at[column] - lower[column])
+        if lower[column] >= 0 and 0 < at[column] < 0.1 * upper[column]:  # a bound may be idle
+            middle = max(np.sqrt(at[column] * upper[column]), lower[column] + 0.01 * width[column])
         middle = min(max(middle, lower[column]), upper[column] - 0.25 * width[column])
         if whole[column]:
             return column, np.floor(middle), np.floor(middle) + 1, promise
         return column, middle, middle, promise
+
+
+def _is_refuted(solver: Any, status: str, parts: tuple[Box, Box, Linear]) -> bool:
+    """Whether the solver's ray proves that its LP has no point."""
+    if status != "Infeasible":
+        return False
+    ray = floats(solver.getDualRay()[2])
+    most, size, _ = dual_bound(np.zeros(len(parts[0][0])), *parts, -ray)
+    return most < -1e-12 * size
 
 
 def _within_reach(lp: Lp, reduced: Floats, room: float) -> tuple[Floats, Floats]:
