@@ -3,7 +3,7 @@
 ``bounds`` has the default relaxation beside the literature's four, on nonconvex quadratics.
 ``boxqp`` has it beside SCIP on the nonlinear model. ``closing`` has ``solve`` beside SCIP.
 ``convex`` has ``solve`` beside SCIP, and the default MILP from its start, on that group.
-``sweep`` has the default relaxation on every file of library/minlplib.
+``sweep`` has the default relaxation on every file of library/minlplib, from the smallest.
 
 Each run has one thread, and its time to read and convert counts. Below 60 s, a deadline holds
 ``convert``'s search and learning to a third of the limit, which is about their share of 60 s.
@@ -18,6 +18,7 @@ import tempfile
 import time
 import zlib
 from collections import defaultdict
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -80,7 +81,9 @@ def files(table, saved):
     if table in ("bounds", "closing"):
         rows = sample([*rows, *manifest("corpus")], saved)
     elif table == "sweep":
+        import_module("qplib2milp.search.learned")  # once, since no time is compared
         rows = [row for row in rows if "minlplib" in row["path"]]
+        rows.sort(key=lambda row: (DATA / row["path"]).stat().st_size)
     else:
         rows = [row for row in rows if row["group"] == {"boxqp": "dense"}.get(table, table)]
     aside = sorted({row["family"] for row in rows})[2::3]
@@ -190,8 +193,7 @@ def summary(table, gaps, closed):
 @click.option("--seconds", default=60.0, help="For each run.")
 @results_option("learned")
 def main(table, only, ways, seconds, saved):
-    import highspy  # noqa: F401  once, and not in each run's time
-
+    import_module("highspy")
     parts, faults = defaultdict(list), []
     for row in files(table, saved):
         if not re.search(only, f"{row['path']} {row['part']}"):
