@@ -16,7 +16,7 @@ from qplib2milp.support.errors import Error
 _State = TypeVar("_State")
 
 _PATIENCE = 25, 2 * budget.SECOND  # steps and work without a gain, after which a lane is stale
-_FAVOUR = 6  # further shares for the task that gains most for its work
+_FAVOUR = 10  # further shares for the task that gains most for its work
 
 
 class Task(ABC):

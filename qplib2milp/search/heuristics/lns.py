@@ -13,6 +13,8 @@ from qplib2milp.search.lp import Lp
 from qplib2milp.support import budget
 from qplib2milp.support.sparse import Bools, Floats
 
+_DEAR = budget.SECOND / 100  # for each node that a MILP may take
+
 
 class Model(NamedTuple):
     """A MILP whose first columns are the problem's, and whose cost c stands for offset + unit·c."""
@@ -46,6 +48,8 @@ class Lns(Local):
     def move(self) -> None:
         explorer, walk, random = self.explorer, self.explorer.walk, self.explorer.random
         assert walk.at is not None
+        if self.calls == 1:
+            self._integers = min(self._integers, max(len(explorer.parts.whole) / 2, 12))
         gains, to_beat, part = walk.gains, walk.threshold(), self.part(self._integers)
         model, allowed = self.model(walk.at.x, part, walk.missed), budget.current()
         before = allowed.spent
@@ -62,6 +66,8 @@ class Lns(Local):
             )
         if found.complete and choosing < allowed.spent / 3:  # the descents cost more
             self._integers *= 1.3
+        elif walk.gains == gains and choosing > walk.nodes * _DEAR:
+            self._integers *= 0.6
         elif walk.gains == gains:
             self._integers *= 0.8 if not found.complete else 1.05 if ends else 1.3
         self._integers = min(max(self._integers, 8), len(explorer.parts.whole))
