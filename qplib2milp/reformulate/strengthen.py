@@ -6,6 +6,9 @@ Every variable gets the bounds that propagation proves.
 The side is that of the fewer fractions. Stating both sides, or the masses of a pool whose streams
 are unknown, made SCIP slower: it has more products to branch on, and finds fewer points.
 
+For a file, ``sharpened`` then narrows the factors' ranges against a known point, and keeps only the
+cuts on which the root's bound rests.
+
 Two things are left out on purpose. Tangents of the convex cuts of Luedtke and others (2020) tighten
 the root's bound, but SCIP's heuristics lose on the rows about what its tree gains. An LP file's
 "User Cuts" would keep rows from those heuristics, but with the RLT equations there, SCIP 10 returns
@@ -15,6 +18,7 @@ wrong optima.
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -34,23 +38,28 @@ from qplib2milp.reformulate.grid import Grid, Group
 from qplib2milp.reformulate.lifted_points import extend, recover
 from qplib2milp.reformulate.pool_rows import add_capacity_rows, add_pool_rows
 from qplib2milp.reformulate.prepare import Prepared
+from qplib2milp.reformulate.root_lp import RootLp
 from qplib2milp.reformulate.scaling.step import header_lines
+from qplib2milp.support.budget import current
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.names import distinct, legal_names
-from qplib2milp.support.sparse import Floats, Ints, Linear, Quadratic, ints
+from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, Quadratic, ints
 
 ADDED = re.compile(r"aux\d+_[\w.]*", re.ASCII | re.IGNORECASE)
 """The names of added variables, which every format keeps as they are."""
 
 _STEPS = 4  # the cuts touch a product's curve at these many values of its fraction
+_SLACK = 1e-4  # the share by which a point may be worse than the known one, and still be kept
 
 
 @dataclass(frozen=True, eq=False)
 class Strengthen(Reduction[Problem]):
     sides: Transposition
     source: Ints  # for each variable, the structure's column that it stands for
+    cuts: Ints  # the rows that the others imply
     refusal: str | None = None  # why the problem stays as it is
+    against: bool = False  # whether the ranges were narrowed against a point
 
     @classmethod
     def apply(cls, structure: Structure, users: Collection[str], limits: Limits) -> Self:
@@ -68,9 +77,8 @@ class Strengthen(Reduction[Problem]):
                 raise
             same = np.arange(len(problem.variables))
             cause = error.cause.split(";")[0]
-            return cls(
-                _named(problem, structure, same, users), Transposition(structure, ()), same, cause
-            )
+            named = _named(problem, structure, same, users)
+            return cls(named, Transposition(structure, ()), same, same[:0], cause)
         build = Builder(selection, limits)
         kept = add_pool_rows(build, selection)
         add_capacity_rows(build, selection)
@@ -80,14 +88,41 @@ class Strengthen(Reduction[Problem]):
         paths = Products(terms.result, pooled.factors.column[terms.factor], terms.partner)
         both = zip(structure.products.take(selection.unpooled), paths, strict=True)
         products = Products(*(np.searchsorted(kept, np.concatenate(part)) for part in both))
-        result, source = _problem(selection, build.milp("exact", ()), kept, products)
-        return cls(_named(result, structure, source, users), selection, source)
+        linear = build.milp("exact", ())
+        result, source = _problem(selection, linear, kept, products)
+        added = [tag not in ("original", "lift", "pool") for tag, _ in linear.families]
+        cuts = np.repeat(added, [count for _, count in linear.families]) * (linear.lhs < linear.rhs)
+        return cls(
+            _named(result, structure, source, users), selection, source, np.flatnonzero(cuts)
+        )
+
+    def sharpened(self, known: Floats | None) -> Self:
+        """``known`` is a feasible point of the problem before this step. LPs heed the budget."""
+        problem, lp = self.result, RootLp(self.result)
+        if self.refusal or not len(problem.quadratic.row):
+            return self
+        x = None if known is None else self.forward(known)
+        worst = None if x is None else problem.objective(x)
+        if worst is not None:
+            worst += problem.sign * _SLACK * max(abs(worst - problem.constant), 1e-2)
+        with current().share(0.8).use():
+            lower, upper = lp.narrowed(worst)
+        if x is not None and not ((lower - 1e-7 <= x) & (x <= upper + 1e-7)).all():
+            lower, upper, x = problem.lower, problem.upper, None
+        kept = np.ones(len(problem.rows), dtype=bool)
+        if len(self.cuts) and (binding := lp.binding(lower, upper)) is not None:
+            kept[self.cuts] = binding[self.cuts]
+        result = _with_rows(replace(problem, lower=lower, upper=upper), kept).checked()
+        cuts = (np.cumsum(kept) - 1)[self.cuts[kept[self.cuts]]]
+        return replace(self, result=result, cuts=cuts, against=x is not None)
 
     @property
     def header(self) -> list[str]:
-        """How the result is scaled."""
+        """How the result is scaled, and what its bounds keep."""
         problem, names = self.sides.structure.problem, self.result.variables
-        return list(header_lines(problem, dict(zip(self.source.tolist(), names, strict=True))))
+        lines = header_lines(problem, dict(zip(self.source.tolist(), names, strict=True)))
+        kept = "The bounds leave out points that are worse than a known one, but no optimum."
+        return [*lines, *[kept] * self.against]
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -110,6 +145,20 @@ class Strengthen(Reduction[Problem]):
 def strengthened(prepared: Prepared, limits: Limits | None = None) -> Strengthen:
     """The step from ``prepared.quadratic``. Its ``result`` is the problem for a global solver."""
     return Strengthen.apply(prepared.lift().result, prepared.problem.variables, limits or Limits())
+
+
+def _with_rows(problem: Problem, kept: Bools) -> Problem:
+    """The others are linear."""
+    at = np.append(np.cumsum(kept) - 1, OBJECTIVE)
+    linear, quadratic = problem.linear.take(kept[problem.linear.row]), problem.quadratic
+    return replace(
+        problem,
+        rows=list(compress(problem.rows, kept)),
+        lhs=problem.lhs[kept],
+        rhs=problem.rhs[kept],
+        linear=linear._replace(row=at[linear.row]),
+        quadratic=quadratic._replace(row=at[quadratic.row]),
+    )
 
 
 def _add_cuts(build: Builder, pooled: Bilinear) -> None:

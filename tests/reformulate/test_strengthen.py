@@ -1,5 +1,7 @@
 """The strengthened model has the problem's optimum, and points go there and back."""
 
+from dataclasses import replace
+
 import pytest
 
 from qplib2milp import export, read, verify
@@ -26,6 +28,26 @@ def scip(path):
     model.setParams({"limits/gap": 1e-5, "heuristics/multistart/freq": -1})
     model.optimize()
     return model
+
+
+def root_bound(problem):
+    """Of McCormick's LP, built term by term and solved by SCIP."""
+    model = package("pyscipopt").Model()
+    model.hideOutput()
+    low, high = problem.lower.tolist(), problem.upper.tolist()
+    x = [model.addVar(lb=a, ub=b) for a, b in zip(low, high, strict=True)]
+    sums = [0 * x[0] for _ in problem.rows] + [sum(problem.cost * x)]
+    for i, j, value in zip(*problem.linear, strict=True):
+        sums[i] += value * x[j]
+    for i, j, k, value in zip(*problem.quadratic, strict=True):
+        sums[i] += value * (w := model.addVar(lb=None))
+        for a, b, sign in ((low, low, 1), (high, high, 1), (low, high, -1), (high, low, -1)):
+            model.addCons(sign * (w - a[j] * x[k] - b[k] * x[j] + a[j] * b[k]) >= 0)
+    for total, lhs, rhs in zip(sums, problem.lhs.tolist(), problem.rhs.tolist(), strict=False):
+        model.addCons(max(lhs, -1e20) <= (total <= min(rhs, 1e20)))
+    model.setObjective(sums[-1], problem.sense + "imize")
+    model.optimize()
+    return model.getObjVal()
 
 
 def check(problem, folder, optimum=None):
@@ -84,14 +106,38 @@ def test_published_optima(file, optimum, tmp_path):
     there_and_back(problem, first_point(prepare(problem)).x)
 
 
-def test_pools_get_rlt_rows_and_cuts(tmp_path):
-    export(
-        lower(random_network(1, streams=3, pools=2, products=2)),
-        tmp_path / "strong.lp",
-        strengthen=True,
-    )
-    rows = read(tmp_path / "strong.lp").rows
+def test_pools_get_rlt_rows_and_cuts():
+    problem = lower(random_network(1, streams=3, pools=2, products=2))
+    rows = strengthened(prepare(problem)).result.rows
     assert {name.split("_")[1] for name in rows if name.startswith("Row")} >= {"rlt", "tangent"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_file_keeps_only_the_cuts_that_hold_the_root_bound(seed):
+    step = strengthened(prepare(lower(random_network(seed, streams=3, pools=2, products=3))))
+    few = step.sharpened(None).result
+    assert len(few.rows) < len(step.result.rows)
+    all_rows = replace(step.result, lower=few.lower, upper=few.upper)
+    assert root_bound(few) == pytest.approx(root_bound(all_rows), rel=1e-6)
+
+
+def test_ranges_close_in_on_the_optimum(tmp_path):
+    problem = read(INSTANCES / "haverly_pq.gms")
+    export(problem, path := tmp_path / "strong.lp", strengthen=True)
+    assert "worse than a known one" in path.read_text()
+    assert abs(root_bound(strengthened(prepare(problem)).result)) == pytest.approx(500)
+    assert abs(root_bound(read(path))) == pytest.approx(400, rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_poor_point_loses_no_optimum(seed, tmp_path):
+    problem, x = random_problem(seed)
+    prepared = prepare(problem, scale=False)
+    step = strengthened(prepared).sharpened(prepared.rewriting.forward(x))
+    for name, each in (("plain.lp", problem), ("strong.lp", step.result)):
+        export(each, tmp_path / name)
+    optimum = scip(tmp_path / "plain.lp").getObjVal()
+    assert scip(tmp_path / "strong.lp").getObjVal() == pytest.approx(optimum, rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("suffix", ["lp", "qplib", "gms"])
