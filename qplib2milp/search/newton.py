@@ -55,7 +55,7 @@ def _descend(problem: Problem, relaxed: Problem, x: Floats, radius: float) -> Fl
         if budget.current().over or radius < 1e-2:
             break
         move, weight = _step(problem, relaxed, x, radius, short)
-        for share in (1, 0.5, 0.25, 0.1, 0.03) if move is not None else ():
+        for share in (1, 0.5, 0.25, 0.1, 0.03) if move.any() else ():
             trial = x + np.where(problem.integer, np.round(move), share * move)
             after = _missed(problem, trial := np.clip(trial, problem.lower, problem.upper))
             if weight @ after < (1 - 0.01 * share) * (weight @ missed):
@@ -91,7 +91,7 @@ def _nonlinear(problem: Problem) -> Bools:
 
 def _step(
     problem: Problem, relaxed: Problem, x: Floats, radius: float, short: float
-) -> tuple[Floats | None, Floats]:
+) -> tuple[Floats, Floats]:
     """The move, and what each row's violation weighs. Columns go up, down, or are slack."""
     _spend(problem, 4)
     tangent, own, rows = tangent_at(relaxed, x, feasible=False), len(x), len(problem.rows)
@@ -124,5 +124,5 @@ def _step(
         mip_rel_gap=0.05,
     )
     if not np.isfinite(value).all() or (found := highs.point(lp, limited=True)) is None:
-        return None, largest[:rows]
+        return 0 * x, largest[:rows]
     return (near * unit * (found[:width] - found[width : 2 * width]))[:own], 1 / largest[:rows]

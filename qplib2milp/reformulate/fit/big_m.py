@@ -98,7 +98,7 @@ def switched_columns(structure: Structure) -> Bools:
     for factor, partner in ((x, y), (y, x)):
         huge = (reach[partner] >= LEAST_PLACEHOLDER) & np.isfinite(reach[partner])
         found[partner[columns.integer[factor] & huge]] = True
-    return found & ~_whole(structure)
+    return np.asarray(found & ~_whole(structure))
 
 
 def _values(structure: Structure) -> Floats:
