@@ -15,6 +15,7 @@ from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats, total
 from qplib2milp.support.tolerances import allowance, round_up
 
 _ZERO = 1e-11  # a reduced cost that is this small a share of its terms
+_FAILURES = 2  # after more, no further end is tried: HiGHS reports no work for an LP that fails
 
 Box = tuple[Floats, Floats]
 
@@ -51,7 +52,7 @@ class Polyhedron:
         }
         self._lp = highs.load(np.zeros(len(self._all)), box, sides, inner, None, **options)
         self._lp.resetGlobalScheduler(True)  # else the threads of an earlier caller forbid that
-        self._status = ""
+        self._status, self._failures = "", 0
 
     @property
     def empty(self) -> bool:
@@ -67,6 +68,7 @@ class Polyhedron:
         self._lp.changeColsCost(len(self._all), self._all, -scale * cost[self._used])
         self._status = highs.run(self._lp, limited=True)
         if self._status != "Optimal":
+            self._failures += "Unbounded" not in self._status
             return np.inf, 0
         duals = -floats(self._lp.getSolution().row_dual) / scale
         return dual_bound(cost, *self._model, duals)[:2]
@@ -79,7 +81,7 @@ class Polyhedron:
         size = len(self._model[0][0])
         reached = np.zeros(2 * size, dtype=bool)
         for end in ends.tolist():
-            if reached[end] or self.empty or current().over:
+            if reached[end] or self.empty or self._failures > _FAILURES or current().over:
                 continue
             cost = np.zeros(size)
             cost[end % size] = 1 if end < size else -1

@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from typing import Annotated
 
 import numpy as np
@@ -11,6 +12,7 @@ from qplib2milp.model.options import ModelOptions, word
 from qplib2milp.reformulate import Plan, Prepared, choose, make_plan
 from qplib2milp.reformulate.fit.fitting import needs_point
 from qplib2milp.reformulate.missing_bounds import generous_bound
+from qplib2milp.support.budget import SECOND, current
 from qplib2milp.support.declarations import POSITIVE, Option
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.files import PathLike
@@ -21,6 +23,7 @@ from qplib2milp.support.tolerances import NEGLIGIBLE
 from qplib2milp.verification.check import evaluate
 
 _ROOM = 5  # times the largest value at the point
+_WORK = 20 * SECOND  # less than other searches have, since the model is rewritten three times
 
 SearchTime = Annotated[float | None, Option("A longer search for the anchor.", "SECONDS", POSITIVE)]
 
@@ -87,13 +90,17 @@ def _assuming(
         wide = prepared.assuming(bound)
     except InputError:
         raise prepared.refusal from None
-    if (anchor := with_anchor(wide, options, limits, seconds).anchor).x is None:
+    with current().share(work=inf if seconds else _WORK).use():
+        anchor = with_anchor(wide, options, limits, seconds).anchor
+    if anchor.x is None:
         raise prepared.refusal
     x = wide.rewriting.back(anchor.x)
     if (least := _room(x[np.isinf(problem.upper - problem.lower)])) < bound:
         with suppress(InputError):  # a term may need more room than its variables do
-            inner = (near := prepared.assuming(least)).rewriting.forward(x)
+            moved = (near := prepared.assuming(least)).rewriting.forward(x)
             slack = max(evaluate(wide.quadratic, anchor.x).violation, 100 * NEGLIGIBLE)
-            if inner is not None and evaluate(near.quadratic, inner).violation <= slack:
-                wide, bound, anchor = near, least, replace(anchor, x=inner)
+            if moved is not None and evaluate(near.quadratic, moved).violation <= slack:
+                wide, bound, anchor = near, least, replace(anchor, x=moved)
+    inner = wide.quadratic  # whose factors get that bound too, where they have none
+    bound = max(bound, _room(anchor.x[np.isinf(inner.upper - inner.lower)]))
     return wide, make_plan(replace(options, anchor=anchor, assume_bound=bound), limits)

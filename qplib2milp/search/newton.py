@@ -16,9 +16,10 @@ from qplib2milp.support.sparse import Bools, Floats, Linear, floats
 from qplib2milp.verification.check import evaluate
 from qplib2milp.verification.marginals.tangent import tangent_at
 
-_WORK = 8 * budget.SECOND
+_WORK = 10 * budget.SECOND
 _EXACT = 1e-10
 _STEPS = 60
+_PATIENCE = 5  # steps in a row that gain less than a tenth
 _SHORT = 1e-4  # the cost of moving a variable by its size, against missing a row by its own
 _FOUND = WeakKeyDictionary[Problem, Floats | None]()
 
@@ -34,36 +35,40 @@ def _search(problem: Problem) -> Floats | None:
     """A variable that the file gives no value starts at 0; failing that, inside its range."""
     given = floats([problem.origin.levels.get(name, np.nan) for name in problem.variables])
     random, relaxed = np.random.default_rng(0), replace(problem, integer=problem.integer & False)
-    for turn in range(4):
+    curved = _nonlinear(problem)
+    for nudge, radius, held in ((0, 10, curved | True), (0, 10, curved), (1, 3, curved)):
         room = np.minimum(problem.upper - problem.lower, 1) * random.uniform(0.2, 0.5, len(given))
-        room *= (0, 1e-2, 1, 1)[turn]
-        x = np.where(np.isnan(given) | (turn == 3), room, given)
-        x = np.clip(x, problem.lower + room, problem.upper - room)
+        x = np.where(np.isnan(given), nudge * room, given)
+        x = np.clip(x, problem.lower + nudge * room, problem.upper - nudge * room)
         x = np.where(problem.integer, np.round(x), x)
-        if (
-            found := _descend(problem, relaxed, x, (10, 0.3, 3, 1)[turn])
-        ) is not None or budget.current().over:
-            return found
+        with budget.current().share(1 if nudge else 0.5).use():
+            if (found := _descend(problem, relaxed, x, radius, held)) is not None:
+                return found
     return None
 
 
-def _descend(problem: Problem, relaxed: Problem, x: Floats, radius: float) -> Floats | None:
-    short, missed = _SHORT, _missed(problem, x)
+def _descend(
+    problem: Problem, relaxed: Problem, x: Floats, radius: float, held: Bools
+) -> Floats | None:
+    """Those ``held`` move by at most ``radius`` times their size, and the others freely."""
+    short, missed, slow = _SHORT, _missed(problem, x), 0
     for _ in range(_STEPS if np.isfinite(missed).all() else 0):
         if missed.max(initial=0) < 1e-3 and evaluate(problem, x).violation <= _EXACT:
             return x
-        if budget.current().over or radius < 1e-2:
+        if budget.current().over or slow > _PATIENCE:
             break
-        move, weight = _step(problem, relaxed, x, radius, short)
+        move, weight = _step(problem, relaxed, x, np.where(held, radius, np.inf), short)
+        before = weight @ missed
         for share in (1, 0.5, 0.25, 0.1, 0.03) if move.any() else ():
             trial = x + np.where(problem.integer, np.round(move), share * move)
             after = _missed(problem, trial := np.clip(trial, problem.lower, problem.upper))
-            if weight @ after < (1 - 0.01 * share) * (weight @ missed):
+            if weight @ after < (1 - 0.01 * share) * before:
                 x, missed = trial, after
                 radius = min(radius * (3 if share == 1 else 2 * share), 1e3)
                 break
         else:
             radius, short = (radius / 30, short) if short < 1e-8 else (radius, short / 300)
+        slow = slow + 1 if weight @ missed > 0.9 * before else 0
     return x if np.isfinite(missed).all() and evaluate(problem, x).violation <= 1e-8 else None
 
 
@@ -83,14 +88,14 @@ def _spend(problem: Problem, passes: int) -> None:
 
 
 def _nonlinear(problem: Problem) -> Bools:
-    """A variable that only occurs linearly may take any step."""
+    """The variables whose steps spoil a tangent."""
     table = Monomials(problem)
     in_rows = ((table.degree > 1) & (table.line != table.goal)) | (table.line > table.goal)
     return np.isin(np.arange(table.own), table.factor[in_rows[table.term]])
 
 
 def _step(
-    problem: Problem, relaxed: Problem, x: Floats, radius: float, short: float
+    problem: Problem, relaxed: Problem, x: Floats, radius: Floats, short: float
 ) -> tuple[Floats, Floats]:
     """The move, and what each row's violation weighs. Columns go up, down, or are slack."""
     _spend(problem, 4)
@@ -106,15 +111,15 @@ def _step(
     slack = Linear.of(np.arange(rows), 2 * width + np.arange(2 * rows).reshape(2, -1), [[1], [-1]])
     matrix = Linear.join([Linear(row, column, value), Linear(row, width + column, -value), slack])
     reach = np.maximum(np.r_[tangent.high[height:], -tangent.low[height:]], 0) / np.tile(unit, 2)
-    curved = np.tile(np.pad(_nonlinear(problem), (0, width - own)), 2)
-    most = np.where(np.tile(whole, 2), np.floor(radius * np.tile(size, 2)), radius)
-    reach = np.where(curved, np.minimum(reach, most), reach)
+    radius = np.pad(radius, (0, width - own), constant_values=np.inf)
+    reach = np.minimum(reach, np.tile(np.where(whole, np.floor(radius * size), radius), 2))
+    held = np.tile(np.isfinite(radius), 2)
     # HiGHS's tolerances are absolute, so a short step is solved for in its own units.
     sides = np.array([tangent.low, tangent.high])[:, :height] / largest
     near = np.clip(np.maximum(sides[0], -sides[1]).max(initial=0) * 1e3, 1e-6, 1)
     reach[np.tile(whole, 2) & (near < 1)] = 0
     lp = highs.load(
-        np.r_[short * np.where(curved, 1, 1e-4), np.ones(2 * rows)] / short**0.5,
+        np.r_[short * np.where(held, 1, 1e-4), np.ones(2 * rows)] / short**0.5,
         (np.zeros(2 * (width + rows)), np.r_[reach / near, np.full(2 * rows, np.inf)]),
         (sides[0] / near, sides[1] / near),
         matrix.merged(),

@@ -34,7 +34,7 @@ def capped(job, *arguments, seconds, gigabytes=4):
             for facts in job(*arguments):
                 theirs.send(facts)
         except qplib2milp.Error as error:
-            theirs.send({"refused": error.cause[:150]})
+            theirs.send({"refused": str(error)[-200:]})
 
     forks = multiprocessing.get_context("fork")
     ours, theirs = forks.Pipe(duplex=False)
