@@ -13,6 +13,7 @@ from qplib2milp.support import budget
 _SMALL = 20_000  # nonzeros; in a larger MILP, HiGHS's root alone takes seconds
 _HUGE = 100_000  # and there the envelopes make even one LP too slow
 _DIVE = 12 * budget.SECOND
+_LP = 2 * budget.SECOND  # without integers, a random point serves nearly as well
 
 
 class RelaxedStart(Move):
@@ -45,7 +46,8 @@ class RelaxedStart(Move):
         if self._starts % 2 == (len(lp.matrix.row) < _SMALL):
             found = points(lp, random, 40 * self._starts, **THOROUGH).points
         if not found:
-            with budget.current().share(0.6, work=_DIVE * self._starts).use():
+            work = (_DIVE if self.session.whole else _LP) * self._starts
+            with budget.current().share(0.6, work=work).use():
                 ends = dive(lp, random, 0.3 * (self.calls > 1))
             found = [ends[1]] if ends else []
             explorer.guides.extend(ends or ())
