@@ -52,6 +52,11 @@ class ConvexPart(NamedTuple):
     cone: Cone | None = None
     shift: tuple[Ints, Floats] | None = None  # columns, and the d of the d·x² that were added
 
+    @property
+    def is_dense(self) -> bool:
+        """Whether its squares serve better than its products, even where those are exact."""
+        return len(self.entries) > max(_DENSE**2, 10 * len(self.squares))
+
 
 _FOUND = WeakKeyDictionary[Problem, list[ConvexPart]]()
 

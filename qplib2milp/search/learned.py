@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qplib2milp.detect.convexity import convex_parts
 from qplib2milp.detect.select import select
 from qplib2milp.model.milp import Kind, Milp
 from qplib2milp.model.selection import Transposition
@@ -20,7 +21,7 @@ from qplib2milp.reformulate.route import Route
 from qplib2milp.reformulate.scaling.step import header_lines
 from qplib2milp.reformulate.scaling.unheld import held
 from qplib2milp.reformulate.steps.discretize import Discretize
-from qplib2milp.search.bounding.learner import Learner, misleads
+from qplib2milp.search.bounding.learner import Learner, looks_empty, tamed
 from qplib2milp.search.local_search import first_point
 from qplib2milp.search.lp import Lp
 from qplib2milp.search.session import Session
@@ -63,7 +64,13 @@ def reformulated(prepared: Prepared, plan: Plan, seconds: float | None = None) -
         with budget.current().share(work=_WORK).use():
             learner = Learner(session, lift.result, 2 ** min(plan.bits - 1, 9), narrowing)
             lp = learner.relaxation()
-        if lp is None or incumbent.point is None or not (narrowing and misleads(lp)):
+        if lp is None or not looks_empty(lp):
+            break
+        added = slice(len(lift.result.rows.lhs), len(lp.lhs) - (learner.proved is not None))
+        if not looks_empty(tame := tamed(lp, added)):
+            lp = tame
+            break
+        if incumbent.point is None:
             break
     if lp is None:  # which says what bound is missing
         return reformulate(prepared, plan)
@@ -98,10 +105,11 @@ def reformulated(prepared: Prepared, plan: Plan, seconds: float | None = None) -
 
 
 def _is_exact(structure: Structure) -> bool:
-    """Whether each product has an integer factor, or a fixed one."""
+    """Whether each product has an integer factor, or a fixed one, and needs no tangents."""
     columns, (_, x, y) = structure.columns, structure.products
     whole = columns.integer | (columns.lower == columns.upper)
-    return bool((whole[x] | whole[y]).all()) and not structure.problem.curves
+    dense = any(part.is_dense for part in convex_parts(structure.problem))
+    return bool((whole[x] | whole[y]).all()) and not (structure.problem.curves or dense)
 
 
 def _named(lp: Lp, structure: Structure, header: tuple[str, ...]) -> tuple[Milp, Ints]:

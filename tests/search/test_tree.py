@@ -4,13 +4,16 @@ import pytest
 
 import qplib2milp
 from qplib2milp.reformulate import prepare
+from qplib2milp.search import learned
 from qplib2milp.search.bounding import learner
 from qplib2milp.search.bounding.prover import Prover
 from qplib2milp.search.bounding.tree import Tree
 from qplib2milp.search.incumbent import Incumbent
+from qplib2milp.support import budget
 from qplib2milp.verification.check import evaluate
 from tests.oracle import lp_problem
 from tests.search.test_convex import box_problem, solution
+from tests.support import DATA
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -38,3 +41,13 @@ def test_the_header_says_when_a_row_holds_the_trees_bound(monkeypatch):
     milp = qplib2milp.convert(problem, relax=True)._reformulation.milp
     assert 1.25 - 1e-6 <= milp.cost @ solution(milp) <= 1.25 + 1e-4
     assert milp.header[-2].startswith("Proved: 1.25")
+
+
+def test_rows_that_mislead_highs_are_left_out(monkeypatch):
+    """Its presolve calls this relaxation infeasible with them. The optimum is MINLPLib's."""
+    if not (file := DATA / "library/minlplib/ghg_1veh.nl.gz").exists():
+        pytest.skip("the wider library is not there")
+    monkeypatch.setattr(learned, "_WORK", budget.SECOND / 5)
+    monkeypatch.setattr(learned, "first_point", lambda *_: None)
+    milp = qplib2milp.convert(file, relax=True)._reformulation.milp
+    assert milp.cost @ solution(milp) <= 7.78163

@@ -108,7 +108,7 @@ def _chosen(structure: Structure) -> tuple[list[ConvexPart], Squares | None]:
             for contents in pool.contents:
                 gridded[contents.columns] = True
         spared = needs & ~(gridded[left] & gridded[right])
-        parts, squares = [part for part in parts if spared[part.entries].any()], None
+        parts, squares = [p for p in parts if p.is_dense or spared[p.entries].any()], None
         if parts:
             squares = Squares.of(problem, parts, _ranges(structure, parts), len(problem.variables))
         _KNOWN[structure] = parts, squares

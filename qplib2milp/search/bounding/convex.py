@@ -39,7 +39,7 @@ class ConvexParts:
         at = ints([known.get(p, NONE) for p in zip(left.tolist(), right.tolist(), strict=True)])
         exact = problem.upper - problem.lower <= problem.integer
         needs = ~(exact[left] | exact[right])
-        parts = [p for p in found if p.shift or needs[p.entries].any()]
+        parts = [p for p in found if p.shift or p.is_dense or needs[p.entries].any()]
         parts = [p for p in parts if (at[p.entries] != NONE).all()]
         convex = np.zeros(len(at), dtype=bool)
         convex[np.concatenate([ints([]), *(p.entries for p in parts if not p.shift)])] = True

@@ -4,6 +4,7 @@ First the LP gets its cuts, and the ranges are narrowed. Our own tree narrows th
 suits. Then MILPs show where pieces are needed, until one is as hard as the budget can tell.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from qplib2milp.search.lp import Lp, run
 from qplib2milp.search.session import Session
 from qplib2milp.search.task import Lane
 from qplib2milp.support import budget
-from qplib2milp.support.sparse import Floats, Linear, floats
+from qplib2milp.support.sparse import Bools, Floats, Linear, floats
 from qplib2milp.support.tolerances import SLIVER
 
 _CLOSED = 2e-5  # a gap that needs no more pieces
@@ -120,6 +121,8 @@ class Learner:
             gap = max(0.05 * distance if distance < np.inf else 0.01 * abs(bound), 0)
             room = whole.left / whole.work, whole.seconds_left / seconds
             solved, reached, point = _solved(lp, mip_abs_gap=gap if gap < np.inf else 0.0)
+            if reached == np.inf:  # which may be HiGHS's error
+                return lp, bound
             bound = max(bound, reached)
             if self._closed(reached):
                 return lp, bound
@@ -154,18 +157,35 @@ def _solved(lp: Lp, **options: float) -> tuple[bool, float, Floats | None]:
     solver.cbMipInterrupt += count
     status, info = run(solver), solver.getInfo()
     allowed.spend(max(before + work - allowed.spent, 0))
-    bound = info.objective_function_value if status == "Optimal" else -np.inf
+    bound = {"Optimal": info.objective_function_value, "Infeasible": np.inf}.get(status, -np.inf)
     if lp.integer.any() and status in ("Optimal", "Interrupt", "TimeLimit") and info.valid:
         bound = info.mip_dual_bound
     point = floats(solver.getSolution().col_value) if info.primal_solution_status == 2 else None
     return status == "Optimal", bound, point
 
 
-def misleads(lp: Lp) -> bool:
-    """Whether it has ranges so thin that HiGHS finds it empty. It is known to hold a point."""
+def looks_empty(lp: Lp) -> bool:
+    """Whether HiGHS says so at once. Thin ranges and large numbers can make it do that wrongly."""
     size = np.maximum(np.minimum(abs(lp.lower), abs(lp.upper)), 1)
     thin = (lp.lower < lp.upper) & (lp.upper - lp.lower < _THIN * size)
-    if not thin.any() or len(lp.matrix.value) > _SMALL:
+    if not (thin.any() or _wild(lp).any()) or len(lp.matrix.value) > _SMALL:
         return False
-    with budget.current().share(work=budget.SECOND).use():
-        return run(lp.load(mip_max_nodes=1, mip_max_improving_sols=1, **_QUICK)) == "Infeasible"
+    with budget.Budget(work=budget.SECOND / 2).use():  # whatever is left
+        return _solved(lp, mip_max_nodes=1, mip_max_improving_sols=1)[1] == np.inf
+
+
+def tamed(lp: Lp, added: slice) -> Lp:
+    """Without those of the ``added`` inequalities whose numbers are large or far apart."""
+    dropped = np.zeros(len(lp.lhs), dtype=bool)
+    dropped[added] = _wild(lp)[added]
+    return replace(
+        lp, lhs=np.where(dropped, -np.inf, lp.lhs), rhs=np.where(dropped, np.inf, lp.rhs)
+    )
+
+
+def _wild(lp: Lp) -> Bools:
+    most, least = np.zeros(len(lp.lhs)), np.full(len(lp.lhs), np.inf)
+    np.maximum.at(most, lp.matrix.row, abs(lp.matrix.value))
+    np.minimum.at(least, lp.matrix.row, abs(lp.matrix.value))
+    large = (most > 1e5 * least) | (np.minimum(abs(lp.lhs), abs(lp.rhs)) > 1e6)
+    return np.asarray(large & (lp.lhs < lp.rhs))
