@@ -35,8 +35,10 @@ class Assignments:
         if kind == "option":
             return [table for part in statement.children for table in self.option_targets(part)]
         if kind == "VALUES":
-            found = [self._value_target(statement, match) for match in _VALUE.finditer(statement)]
-            return [table for tables in found for table in tables]
+            start, matches = statement.start_pos, _VALUE.finditer(statement)
+            return [
+                t for match in matches for t in self._value_target(match, start + match.start())
+            ]
         return []
 
     def option_targets(self, setting: Node) -> list[SymbolValues]:
@@ -67,20 +69,22 @@ class Assignments:
         hint = ": use .lo, .up, .fx or .l" if symbol.kind == "variable" else ""
         raise self.source.error(position, f"the {symbol.kind} {name} cannot be assigned{hint}")
 
+    def _value_target(self, match: re.Match[str], position: int) -> list[SymbolValues]:
+        store, name = self.store, match[1]
+        symbol = store.symbols.get(name.lower()) or store.find(token("NAME", name, position))
+        tables = self._tables(symbol, match[2], position)
+        if symbol.domain != []:
+            store.domain(symbol, 0, position)
+        return tables
+
     def values(self, run: Node) -> None:
         """Run a VALUES token: numbers for the attributes of scalar variables."""
-        store, start = self.store, run.start_pos
         for match in _VALUE.finditer(run):
-            name, attribute, text = match.groups()
-            value, position = float(text), start + match.start()
+            value, position = float(match[3]), run.start_pos + match.start()
             if isinf(value):
                 cause = "this number is too large: write INF for no limit"
                 raise self.source.error(position, cause)
-            symbol = store.symbols.get(name.lower()) or store.find(token("NAME", name, position))
-            tables = self._tables(symbol, attribute, position)
-            if symbol.domain != []:
-                store.domain(symbol, 0, position)
-            for table in tables:
+            for table in self._value_target(match, position):
                 table.put((), value)
                 table.assigned_at, table.unknown = position, None
 

@@ -123,7 +123,8 @@ def _signs(rows: Rows) -> Floats:
 
 def _big(structure: Structure) -> Bools:
     _, column, value = structure.rows.matrix
-    if not (big := abs(value) >= BIG_M).any():
+    big: Bools = abs(value) >= BIG_M
+    if not big.any():
         return big
     return big & _whole(structure)[column] & (_signs(structure.rows) != 0)
 

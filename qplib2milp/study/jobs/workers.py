@@ -35,7 +35,12 @@ def start_early(*modules: str) -> None:
     """Let a worker import these on a second core, while this process imports and plans."""
     if cores() > 1:
         _early.append(_WorkerProcess(modules))
-        atexit.register(lambda: _early and _early.pop().end())
+        atexit.register(_end_unused)
+
+
+def _end_unused() -> None:
+    if _early:
+        _early.pop().end()
 
 
 class Workers:

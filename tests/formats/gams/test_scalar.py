@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from qplib2milp.formats.read import read_problem
+from qplib2milp.support.errors import InputError
 from tests.formats.gams.helpers import SOLVE, bounds, from_text, rows, terms
 from tests.support import data, data_files
 
@@ -60,6 +61,12 @@ def test_relaxed_model_types_and_infinite_priority_drop_integrality():
     text = "binary variables a, b; variable z; equation o; o.. z =e= a + b; b.prior = inf;" + SOLVE
     assert from_text(text).integer.tolist() == [True, False]
     assert from_text(text.replace("minlp", "rmip")).integer.tolist() == [False, False]
+
+
+def test_bounds_under_a_condition_that_cannot_be_known_are_refused():
+    text = f"Variables x,z; Equations e; e.. z =E= x; if(uniform(0,1) > 0.5, x.up = 6;); {SOLVE}"
+    with pytest.raises(InputError, match="uniform"):
+        from_text(text)
 
 
 def test_parameters_among_plain_terms():
