@@ -79,11 +79,13 @@ def export(
 
 def _strengthened(prepared: "Prepared", limits: Limits | None) -> "Strengthen":
     """The search and the LPs get more work on a larger problem, which the solver needs too."""
+    from qplib2milp.reformulate.scaling.big_m import may_have_big_m
+    from qplib2milp.reformulate.scaling.monomials import Monomials
     from qplib2milp.reformulate.strengthen import strengthened
     from qplib2milp.search.local_search import first_point
 
     step = strengthened(prepared, limits)
-    if step.refusal:
+    if step.refusal and not may_have_big_m(Monomials(step.result)):
         return step
     work = budget.SECOND * min(0.1 + len(step.result.quadratic.row) / 500, 2)
     with budget.current().share(work=work).use():

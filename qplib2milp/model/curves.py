@@ -14,6 +14,8 @@ from qplib2milp.model.terms.curved import Curved
 from qplib2milp.support.intervals import Interval, nearest
 from qplib2milp.support.sparse import Floats, Ints, ints
 
+_CLEAR = 1e-5
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -31,6 +33,10 @@ class Curve:
     def sides(self) -> Interval:
         """Of y − f(x)."""
         return -inf if self.side < 0 else 0.0, inf if self.side > 0 else 0.0
+
+    def clear_of_pole(self, low: float, high: float) -> float:
+        """The least x for a point. From nearer, a solver's tolerance would reach the pole."""
+        return _CLEAR * min(high, 1) if self.function.is_open and low <= 0 else low
 
     def value(self, at: float) -> float:
         return self.function.value(self.across * at) / self.up

@@ -13,7 +13,7 @@ between each chord and the tangents at its ends.
 import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from math import inf, isfinite
+from math import inf, isfinite, isinf
 from typing import NamedTuple
 
 from qplib2milp.model.curves import Curve
@@ -23,6 +23,7 @@ LARGEST = 1e8
 """No solver could be trusted with a larger coefficient."""
 
 MOST_PERIODS = 8
+_STEEPEST = 100  # times its mean slope
 
 Vertex = tuple[float, float]
 Polygon = list[Vertex]
@@ -60,12 +61,19 @@ def _bend(curve: Curve, low: float, high: float) -> int:
 def breakpoints(
     curve: Curve, low: float, high: float, pieces: int, through: Iterable[float] = ()
 ) -> list[float]:
-    """The ends, the inflections and ``through``; then halves of the worst pieces."""
+    """The ends, the inflections and ``through``; then halves of the worst pieces.
+
+    Where a root is upright, a solver's error in x would move y far along too short a piece.
+    """
     points = {low, high, *curve.inflections(low, high), *(a for a in through if low < a < high)}
-    floor = min(1, 0.1 * max(map(abs, curve.span(low, high)))) or 1
+    least, most = curve.span(low, high)
+    floor, rise = min(1, 0.1 * max(-least, most)) or 1, most - least
 
     def entry(a: float, b: float) -> tuple[float, float, float]:
         left, middle, right = curve.value(a), curve.value((a + b) / 2), curve.value(b)
+        upright = isinf(curve.slope(a)) or isinf(curve.slope(b))
+        if upright and abs(right - left) * (high - low) > _STEEPEST * rise * (b - a):
+            return 0.0, a, b
         return -abs(left + right - 2 * middle) / (abs(middle) + floor), a, b
 
     waiting = sorted(entry(a, b) for a, b in pairwise(sorted(points)))

@@ -24,7 +24,7 @@ FAMILY = "curve"
 _FINER = 8  # times as many pieces, where they take no binary
 _MOST_PIECES = 4096
 _WHOLE = 32  # an integer with no more values than this, or than the grid, takes them all
-_CLEAR = 1e-6  # of its range, by which a restriction stays away from a pole
+_CLEAR = 1e-6  # of its range, by which a grid stays away from a pole that a bound keeps off
 _REACH = 1e6  # the most that a restriction lets a function grow to
 
 
@@ -98,7 +98,8 @@ def _held(curve: Curve, ends: Interval, anchor: list[float], file: str | None) -
     low, high = nearest(-_REACH, (low, high)), nearest(_REACH, (low, high))
     if curve.function.is_open:
         low = max(low, _CLEAR * min(high, 1))
-    inside = [nearest(at, ends) for at in anchor]
+    low = max(low, least := curve.clear_of_pole(*ends))
+    inside = [nearest(at, (least, ends[1])) for at in anchor]
     low, high = min([low, *inside]), max([high, low, *inside])
     if not np.isfinite(curve.span(low, high)).all():
         raise InputError(f"{curve.title} has no finite value within the variables' bounds", file)

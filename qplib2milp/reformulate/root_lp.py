@@ -10,7 +10,7 @@ from qplib2milp.model.terms.product import Plane, mccormick
 from qplib2milp.reformulate.fit.narrow import rounded
 from qplib2milp.support import highs
 from qplib2milp.support.budget import current
-from qplib2milp.support.sparse import Bools, Floats, Linear, distinct_values, floats, totals
+from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, distinct_values, floats, totals
 
 _ROUNDS = 30
 _WORTHWHILE = 0.02  # the share of their widths that the ranges must lose for another round
@@ -56,9 +56,9 @@ class RootLp:
             return None
         return abs(floats(lp.getSolution().row_dual)[: len(self._problem.lhs)]) > 1e-9
 
-    def narrowed(self, worst: float | None) -> Box:
-        """Ranges that hold each point whose objective is no worse than ``worst``, by OBBT."""
-        problem, factors = self._problem, distinct_values(self._x, self._y)
+    def narrowed(self, worst: float | None, others: Ints) -> Box:
+        """The factors' and the ``others``' ranges among points no worse than ``worst``, by OBBT."""
+        problem, factors = self._problem, distinct_values(self._x, self._y, others)
         most = inf if worst is None else problem.sign * (worst - problem.constant)
         lower, upper, size = problem.lower.copy(), problem.upper.copy(), len(problem.lower)
         first = upper - lower

@@ -6,8 +6,8 @@ Every variable gets the bounds that propagation proves.
 The side is that of the fewer fractions. Stating both sides, or the masses of a pool whose streams
 are unknown, made SCIP slower: it has more products to branch on, and finds fewer points.
 
-For a file, ``sharpened`` then narrows the factors' ranges against a known point, and keeps only the
-cuts on which the root's bound rests.
+For a file, ``sharpened`` then narrows the factors' ranges against a known point, cuts big Ms to
+them, and keeps only the cuts on which the root's bound rests.
 
 Two things are left out on purpose. Tangents of the convex cuts of Luedtke and others (2020) tighten
 the root's bound, but SCIP's heuristics lose on the rows about what its tree gains. An LP file's
@@ -39,6 +39,8 @@ from qplib2milp.reformulate.lifted_points import extend, recover
 from qplib2milp.reformulate.pool_rows import add_capacity_rows, add_pool_rows
 from qplib2milp.reformulate.prepare import Prepared
 from qplib2milp.reformulate.root_lp import RootLp
+from qplib2milp.reformulate.scaling.big_m import beside_big_m, cut
+from qplib2milp.reformulate.scaling.monomials import Monomials
 from qplib2milp.reformulate.scaling.step import header_lines
 from qplib2milp.support.budget import current
 from qplib2milp.support.errors import InputError
@@ -99,20 +101,22 @@ class Strengthen(Reduction[Problem]):
     def sharpened(self, known: Floats | None) -> Self:
         """``known`` is a feasible point of the problem before this step. LPs heed the budget."""
         problem, lp = self.result, RootLp(self.result)
-        if self.refusal or not len(problem.quadratic.row):
+        switched = beside_big_m(Monomials(problem))
+        if not len(switched) and (self.refusal or not len(problem.quadratic.row)):
             return self
         x = None if known is None else self.forward(known)
         worst = None if x is None else problem.objective(x)
         if worst is not None:
             worst += problem.sign * _SLACK * max(abs(worst - problem.constant), 1e-2)
         with current().share(0.8).use():
-            lower, upper = lp.narrowed(worst)
+            lower, upper = lp.narrowed(worst, switched)
         if x is not None and not ((lower - 1e-7 <= x) & (x <= upper + 1e-7)).all():
             lower, upper, x = problem.lower, problem.upper, None
         kept = np.ones(len(problem.rows), dtype=bool)
         if len(self.cuts) and (binding := lp.binding(lower, upper)) is not None:
             kept[self.cuts] = binding[self.cuts]
-        result = _with_rows(replace(problem, lower=lower, upper=upper), kept).checked()
+        result = _with_rows(replace(problem, lower=lower, upper=upper), kept)
+        result = cut(Monomials(result), lower, upper).checked()
         cuts = (np.cumsum(kept) - 1)[self.cuts[kept[self.cuts]]]
         return replace(self, result=result, cuts=cuts, against=x is not None)
 
@@ -171,9 +175,9 @@ def _add_cuts(build: Builder, pooled: Bilinear) -> None:
     group = Group(pooled, grid, names, names[terms.factor], names[bounded.factor], False)
     digits, copies, rows = (np.full((len(each), 0), NONE) for each in (factors, terms, bounded))
     encoded = Encoded(levels.tolist(), levels, digits, copies, rows)
-    for cut in FAMILIES.values():
-        if cut.off_grid and cut.source is None:
-            cut.add(build, group, encoded)
+    for family in FAMILIES.values():
+        if family.off_grid and family.source is None:
+            family.add(build, group, encoded)
 
 
 def _problem(

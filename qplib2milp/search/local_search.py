@@ -37,7 +37,10 @@ def first_point(
             work = _work(prepared.quadratic) if seconds is None else inf
 
             def going(_: Lane) -> bool:
-                return session.incumbent.point is None or whole.spent < work
+                cost = session.incumbent.cost
+                return cost == inf or (
+                    whole.spent < work and cost - 1e-7 * abs(cost) > session.floor
+                )
 
             with whole.share(0.9, work=_FOR_A_FIRST * work).use():
                 drive(session, [Lane(session, HEURISTICS, going, patience=patience)])

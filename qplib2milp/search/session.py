@@ -72,6 +72,7 @@ class Session:
         self.milp_objective: float | None = None
         self.anchor_objective: float | None = None
         self.lp_bound: float | None = None
+        self.floor = -inf  # a cost that no point is likely to beat, though that is not proved
         self.nodes: list[int | None] = []  # of each solver's tree
         self.tasks: dict[str, dict[str, float]] = {}
         self.failures: list[Exception] = []

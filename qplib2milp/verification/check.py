@@ -8,7 +8,7 @@ from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.reformulate.scaling.step import lifted
 from qplib2milp.support.sparse import Floats
 from qplib2milp.verification.candidate import Candidate
-from qplib2milp.verification.violations import amounts, rounded
+from qplib2milp.verification.violations import amounts, as_paid
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -45,6 +45,8 @@ class Violation:
                 return f"{self.name} {value}, not a whole number"
             case "domain":
                 return self.name
+            case "row" if not np.isfinite(self.value):
+                return f"row {self.name} has no finite value"
             case "set":
                 side = "though other members of the set are not 0"
             case "semicontinuous":
@@ -82,7 +84,7 @@ def evaluate(problem: Problem, x: Floats) -> Candidate:
         objective = earlier.objective
     else:
         with np.errstate(all="ignore"):
-            objective = checked.objective(rounded(checked, x / unit)) + 0.0
+            objective = checked.objective(as_paid(checked, x / unit)) + 0.0
     return Candidate(x + 0.0, objective, max(violation, earlier.violation if earlier else 0))
 
 

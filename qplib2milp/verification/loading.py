@@ -20,6 +20,7 @@ from qplib2milp.formats.solutions.read import read_solution
 from qplib2milp.formats.writing.spelling import gams_identifiers
 from qplib2milp.model.options import ReadOptions
 from qplib2milp.model.problem import Problem
+from qplib2milp.model.terms import terms_in
 from qplib2milp.reformulate import Chain, Prepared, Transpose, prepare
 from qplib2milp.reformulate.route import Route, possible_routes
 from qplib2milp.reformulate.strengthen import ADDED, strengthened
@@ -95,7 +96,9 @@ def load_point(
     if found.doubt and evaluate(problem, x).violation <= DEFAULT_TOLERANCE:
         raise found.doubt
     is_a_value = found.format == "plain" and "objvar" in prepared.problem.variables
-    return x, None if is_a_value else found.objective
+    # A root or an extreme may be held from one side only, and the MILP then understates a point.
+    one_sided = any(term.one_sided for _, term, _ in terms_in(problem.extras))
+    return x, None if is_a_value or (one_sided and any(found.values.values())) else found.objective
 
 
 def objective_factors(prepared: Prepared) -> Iterator[float]:
@@ -199,6 +202,8 @@ def _of_strengthened(prepared: Prepared, values: Mapping[str, float], file: str 
 def _index(problem: Problem, legal: Collection[str], prefer_own: bool) -> dict[str, int]:
     own = {name: j for j, name in enumerate(problem.variables)}
     written = {name: j for j, name in enumerate(legal)}
+    if not prefer_own:  # a MILP has such a name only for a column that we added
+        own = {name: j for name, j in own.items() if family_of(name) not in OWN_FAMILIES}
     index = written | own if prefer_own else own | written
     if problem.origin.format == "gams":  # which ignores letter case
         index = {name.lower(): j for name, j in own.items()} | index

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from qplib2milp.model.problem import Problem
-from qplib2milp.model.terms import terms_in
 from qplib2milp.reformulate import Prepared, prepare
 from qplib2milp.support.errors import InputError
 from qplib2milp.support.files import PathLike
@@ -74,9 +73,7 @@ def verify_point(
     x, stated = load_point(prepared := prepare(problem), solution, milp, limits, ignore)
     point = evaluate(problem, x)
     notes = list(problem.origin.notes)
-    # A root or an extreme may be held from one side only, and the MILP then understates a point.
-    understated = x.any() and any(term.one_sided for _, term, _ in terms_in(problem.extras))
-    if stated is not None and not understated and not _agrees(stated, point.objective, prepared):
+    if stated is not None and not _agrees(stated, point.objective, prepared):
         notes.append(
             f"the file states the objective {stated:.10g}, but its values give "
             f"{point.objective:.10g} here: is it of another model, of a relaxation, or incomplete?"

@@ -51,6 +51,7 @@ def test_refining_ends_after_its_rounds(tmp_path, monkeypatch):
     runs, run = [], learner.run
     monkeypatch.setattr(learner, "run", lambda solver: runs.append(solver) or run(solver))
     monkeypatch.setattr(learner, "_ROUNDS", 10)
+    monkeypatch.setattr("qplib2milp.search.learned.looks_empty", lambda _: False)
     monkeypatch.setattr(learner.Tree, "open", False)
     qplib2milp.convert(boxed(tmp_path, "x*x+2.000001*x*y+y*y", 3000), "m.lp", relax=True)
     assert len(runs) == 10

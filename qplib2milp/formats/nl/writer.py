@@ -149,6 +149,8 @@ def _operation(term: Term, arguments: Sequence[str]) -> str:
     if isinstance(term, RealPower):
         return _power(a, term.exponent)
     match term.name:
+        case "power":
+            return _CODES["^"] + "".join(arguments)
         case "bracket":
             return a
         case "xlogx":

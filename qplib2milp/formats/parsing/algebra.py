@@ -237,6 +237,8 @@ class Algebra:
             if (number := constant(base)) is not None and number <= 0:
                 what = "a variable power of a number that is not positive"
                 return self.refused(what, self._line, self._term)
+            if number is None and not multiple(exponent, base):  # xˣ is exp(x·log x), at 0 too
+                return self._operation("power", [base, exponent])
             return self._folded("exp", self._product([exponent, self._folded("log", base)]))
         if not isfinite(power):
             raise self._error("an exponent is not a finite number")

@@ -15,6 +15,7 @@ from qplib2milp.model.terms.real_power import RealPower, SignedRealPower
 from qplib2milp.model.terms.root import Root
 from qplib2milp.model.terms.tanh import HyperbolicTangent
 from qplib2milp.model.terms.term import Term
+from qplib2milp.model.terms.variable_power import VariablePower
 from qplib2milp.model.terms.waves import Cosine, Sine
 from qplib2milp.support.sparse import Bools
 
@@ -23,7 +24,7 @@ TERMS: dict[str, Term] = {
     for term in (
         *(Quotient(), Root(), Absolute(), Minimum(), Maximum(), Bracket()),
         *(Exponential(), Logarithm("log", e), Logarithm("log10", 10), Logarithm("log2", 2)),
-        *(XLogX(), HyperbolicTangent(), Sine(), Cosine()),
+        *(XLogX(), HyperbolicTangent(), Sine(), Cosine(), VariablePower()),
     )
 }
 _FAMILIES = {kind.family: cache(kind) for kind in (RealPower, SignedRealPower)}

@@ -1,4 +1,4 @@
-"""exp(a). A reader writes cᵃ as exp(a·log c), and xʸ as exp(y·log x)."""
+"""exp(a). A reader writes cᵃ as exp(a·log c)."""
 
 from math import exp, inf, log
 

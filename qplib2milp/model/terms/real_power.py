@@ -7,7 +7,7 @@ from qplib2milp.model.terms.curved import Curved
 from qplib2milp.model.terms.term import CONCAVE, CONVEX
 
 
-def _raised(a: float, p: float) -> float:
+def raised(a: float, p: float) -> float:
     if a <= 0:
         return 0.0 if p > 0 else inf if p else 1.0
     return inf if p * log(a) > 709 else float(a**p)
@@ -22,13 +22,13 @@ class RealPower(Curved):
         self.curvature, self.degrees = CONCAVE if 0 < exponent < 1 else CONVEX, (exponent,)
 
     def value(self, a: float) -> float:
-        return _raised(a, self.exponent)
+        return raised(a, self.exponent)
 
     def slope(self, a: float) -> float:
-        return self.exponent * _raised(abs(a), self.exponent - 1)
+        return self.exponent * raised(abs(a), self.exponent - 1)
 
     def inverse(self, t: float) -> float:
-        return _raised(t, 1 / self.exponent)
+        return raised(t, 1 / self.exponent)
 
     def fault(self, value: float) -> str:
         return f"raises {value:.8g} to the power {self.exponent:g}"

@@ -49,7 +49,9 @@ class Around(Reduction[Structure]):
         low, high = np.floor(point / room - 0.5) * room, np.ceil(point / room + 0.5) * room
         low, high = np.where(far, [low, high], [lower, upper])
 
-        at = np.flatnonzero(far.any(axis=0) | wanted & ~flows & (cutoff | ~unpooled))
+        # A pool's flows keep their own bounds, unless only the point's objective limits them.
+        loose = (abs(np.array(structure.domain.bounds) - point) > _FAR * size).any(axis=0)
+        at = np.flatnonzero(far.any(axis=0) | wanted & (loose | ~flows & (cutoff | ~unpooled)))
         lower, upper = columns.lower.copy(), columns.upper.copy()
         low, high = _holding(point[at], low[at], high[at], columns.integer[at])
         lower[at], upper[at] = (np.clip(b, lower[at], upper[at]) for b in (low, high))

@@ -14,6 +14,7 @@ from qplib2milp.support.sparse import Bools, Floats, Linear, floats
 from qplib2milp.support.tolerances import substituted
 
 _MOST_ENTRIES = 20_000
+_FEW = 6  # fractions, on which a solver is done before this LP is
 
 
 def without_dead_outlets(selection: Selection) -> Selection:
@@ -24,7 +25,10 @@ def without_dead_outlets(selection: Selection) -> Selection:
         if name == "sb" and "pq" in pool.sides and len(pool.sides[name].fractions) > 1
         if not (pool.sides[name].stated and any(len(c.limits) for c in pool.contents))
     ]
-    if not sides or len(selection.structure.rows.matrix.row) > _MOST_ENTRIES:
+    free = (selection.lower <= 0) & (selection.upper >= 1)
+    sides = [side for side in sides if free[side.fractions].all()]
+    few = sum(len(side.fractions) for side in sides) <= _FEW
+    if few or len(selection.structure.rows.matrix.row) > _MOST_ENTRIES:
         return selection
     fractions = np.concatenate([side.fractions for side in sides])
     flows = Linear.join(Linear.of(side.fractions[:, None], side.paths, 1.0) for side in sides)

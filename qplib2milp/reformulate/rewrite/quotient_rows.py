@@ -15,6 +15,7 @@ import numpy as np
 
 from qplib2milp.bounds.poles import poles
 from qplib2milp.bounds.term_ranges import TermRanges
+from qplib2milp.detect.convexity import completed_squares
 from qplib2milp.model.extras import Polynomial, added, multiple, multiplied, scaled
 from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.model.terms import ratios_in, term_of
@@ -91,7 +92,8 @@ def _parts(draft: Draft, i: int) -> _QuotientRow | None:
     if bottom is None or len(rest) > 1 or any(len(key) > 1 or key[0] < 0 for key in rest):
         return None
     top = added(*tops)
-    if rest and any(factorings(top, bottom)):  # a flow times a quality, and so a pool
+    cone = completed_squares(top) or completed_squares(scaled(top, -1))
+    if rest and not cone and any(factorings(top, bottom)):  # a flow times a quality, and so a pool
         return None
     return _QuotientRow(rest, top, bottom)
 

@@ -20,10 +20,12 @@ from qplib2milp.reformulate.rewrite.semicontinuous import close_gaps
 from qplib2milp.reformulate.rewrite.signs import StateSigns
 from qplib2milp.reformulate.rewrite.slacks import state_slacks
 from qplib2milp.reformulate.rewrite.special_sets import choose_members
+from qplib2milp.reformulate.rewrite.variable_powers import through_logarithms
 from qplib2milp.support.errors import InputError
 
 # Rules that need ranges come early, while the terms are still whole and in the user's names.
 _RULES: tuple[Callable[[Problem, float | None], Draft | None], ...] = (
+    through_logarithms,
     plain_perspectives,
     convex_powers,
     clear_denominators,

@@ -13,8 +13,8 @@ from qplib2milp.reformulate.scaling.coefficients import Inequalities, cut_down, 
 from qplib2milp.reformulate.scaling.implied_binaries import implied_binaries
 from qplib2milp.reformulate.scaling.magnitudes import Magnitudes, log2
 from qplib2milp.reformulate.scaling.monomials import Monomials
-from qplib2milp.support.sparse import Bools, Floats, floats, totals
-from qplib2milp.support.tolerances import HUGE
+from qplib2milp.support.sparse import Bools, Floats, Ints, distinct_values, floats, totals
+from qplib2milp.support.tolerances import BIG_M, HUGE
 
 _FAR = 200  # times what is needed, from which an M or a bound is cut
 _UNHELD = 13  # an M that lets a variable reach 2^13 times its size is worth an LP
@@ -35,6 +35,13 @@ def _switches(table: Monomials) -> Bools:
 def may_have_big_m(table: Monomials) -> bool:
     others = table.largest(np.where(table.whole, -np.inf, abs(table.value)))[table.line]
     return bool((_switches(table) & (others > 0) & (abs(table.value) / (_FAR / 10) > others)).any())
+
+
+def beside_big_m(table: Monomials) -> Ints:
+    """The continuous variables in rows whose M is more than solvers hold."""
+    others = table.largest(np.where(table.whole, 0, abs(table.value)))[table.line]
+    big = np.isin(table.line, table.line[_switches(table) & (abs(table.value) > BIG_M * others)])
+    return distinct_values(table.factor[big[table.term] & ~table.integer[table.factor]])
 
 
 def with_implied_binaries(table: Monomials) -> tuple[Problem, Floats]:

@@ -13,7 +13,7 @@ Band = tuple[float, float]
 
 # The sizes, as exponents of 2, that solvers' tolerances hold.
 _VARIABLE, _PRODUCT, _ROW, _COEFFICIENT = (-10.0, 20.0), (-13.0, 27.0), (-10.0, 27.0), (-20.0, 20.0)
-_OBJECTIVE = (-7.0, 33.0)
+_OBJECTIVE, _SURE = (-7.0, 33.0), (-7.0, 20.0)
 _NEAR, _ANY = (-3.0, 10.0), (-np.inf, np.inf)
 _ROOM, _WIDEST, _DEAREST, _RESIDUE = 6, 50, 48, 47
 _MATTERS = 17  # a term counts unless it is 2^17 times smaller than the largest of its line
@@ -33,15 +33,18 @@ def safe_exponents(sizes: Magnitudes) -> Exponents:
     """The first choice that leaves nothing unsafe, or else the one that leaves least."""
     found = []
     alike = _alike(sizes)
-    each = ((size, band) for band in (_VARIABLE, _NEAR) for size in (alike, sizes.columns))
+    each = ((size, band) for band in (_SURE, _NEAR) for size in (alike, sizes.columns))
     for size, band in ((alike, _ANY), *each):
         columns, lines = _with_operations(sizes, size, band, _VARIABLE if band == _ANY else band)
         unsafe = _unsafe_lines(sizes, columns, lines) > 0
         if band == _NEAR:
             unsafe |= _outside(sizes.lines, (_NEAR[0], 2 * _NEAR[1])) > 0
+        if changes := columns.any() or unsafe.any():  # so nothing need stay barely safe
+            unsafe[: sizes.table.goal] |= sizes.lines[: sizes.table.goal] < _LIFTED
         unsafe[sizes.table.goal + 1 :] = False
         lines[unsafe] = _line_exponents(sizes, columns)[unsafe]
-        excess = _unsafe_lines(sizes, columns, lines).sum() + _unsafe_columns(sizes, columns)
+        excess = _unsafe_lines(sizes, columns, lines).sum()
+        excess += _unsafe_columns(sizes, columns, _SURE if changes else _VARIABLE)
         if not excess:
             return columns, lines
         found.append((excess, columns, lines))
@@ -125,9 +128,9 @@ def _unsafe_lines(sizes: Magnitudes, columns: Floats, lines: Floats) -> Floats:
     return found + np.maximum(table.largest(_outside(coefficients, _COEFFICIENT) * matters), 0)
 
 
-def _unsafe_columns(sizes: Magnitudes, columns: Floats) -> float:
+def _unsafe_columns(sizes: Magnitudes, columns: Floats, band: Band) -> float:
     table, size = sizes.table, sizes.columns - columns
     products = table.summed(size)[(table.degree > 1) & ~table.whole]
     moves = np.r_[np.not_equal(*sizes.ranges), np.ones(table.width - table.own, dtype=bool)]
-    single = _outside(size, _VARIABLE)[moves & ~table.integer]
+    single = _outside(size, band)[moves & ~table.integer]
     return float(single.sum() + _outside(products, _PRODUCT).sum())

@@ -196,7 +196,7 @@ def _scaled_switches(table: Monomials) -> Bools:
     gated = (table.summed(floats(table.integer)) > 0) & ~table.whole
     m = table.largest(np.where(gated, size, 0))[table.line]
     open_sided = np.pad(problem.lhs < problem.rhs, (0, table.lines - table.goal))[table.line]
-    large = m > 2**8 * table.smallest(size)[table.line]
+    large = m / 2**8 > table.smallest(size)[table.line]
     return np.asarray(open_sided & large & (abs(size - m) < m / 8))
 
 
@@ -219,9 +219,17 @@ def _evidence(table: Monomials, lower: Floats, upper: Floats) -> tuple[Linear, F
         known = np.flatnonzero(np.isfinite(size))
         parts.append((Linear.of(np.arange(len(known)), at + known, 1), size[known], weight[known]))
 
-    side, reach = _larger(problem.lhs, problem.rhs), _larger(lower, upper)
+    # A huge limit may be a placeholder in a row as in a bound. What forces a size is none.
+    limits = np.array([-problem.lhs, problem.rhs])
+    side, reach = _larger(*np.where(limits > 2**_ORDINARY, 0, limits)), _larger(lower, upper)
+    huge = np.isinf(side) & np.isfinite(stated := _larger(*limits))
     guards = np.where(problem.lhs < problem.rhs, _guards(side), 1)
-    sized(first, side, np.where(switched[: table.goal], _FAINT, 1) * guards)
+    sides = np.where(switched[: table.goal], _FAINT, 1) * guards
+    sized(
+        first,
+        np.where(huge, stated, side),
+        np.where(huge, _FAINT * _shares(np.round(stated)), sides),
+    )
     bounds = np.where(reach > _ORDINARY, _FAINT, _BOUND) * _shares(np.round(reach))
     sized(0, reach, np.where(problem.integer & (upper - lower <= 1), _LAW, bounds))
     operations, arguments = np.arange(table.width - table.own), first + table.goal + 1

@@ -28,7 +28,8 @@ class RayProof(Task):
 
     def ready(self) -> bool:
         point, open_ = self.incumbent.point, self.incumbent.bound is None
-        return open_ and point is not None and point is not self._tried and self.calls < _MOST_TRIES
+        exact = point is not None and point.violation <= EXACT
+        return open_ and exact and point is not self._tried and self.calls < _MOST_TRIES
 
     def step(self) -> None:
         self._tried = self.incumbent.point
@@ -38,7 +39,7 @@ class RayProof(Task):
 
 def ray(problem: Problem, point: Candidate | None) -> Floats | None:
     """Integers may move too: rational data have a whole point along it again and again."""
-    if point is None or point.violation > EXACT or np.isfinite(problem.upper - problem.lower).all():
+    if point is None or np.isfinite(problem.upper - problem.lower).all():
         return None
     x, (row, left, right, value), count = point.x, problem.quadratic, len(problem.rows)
     curved = np.zeros(len(x), dtype=bool)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qplib2milp.search.heuristics.heuristic import Move
 from qplib2milp.search.local.explorer import Explorer
-from qplib2milp.search.local.milps import Found, points
+from qplib2milp.search.local.milps import MilpPoints, points
 from qplib2milp.search.lp import Lp
 from qplib2milp.support import budget
 from qplib2milp.support.sparse import Bools, Floats
@@ -72,7 +72,7 @@ class Lns(Local):
             self._integers *= 0.8 if not found.complete else 1.05 if ends else 1.3
         self._integers = min(max(self._integers, 8), len(explorer.parts.whole))
 
-    def _solve(self, model: Model, x: Floats, part: Bools, to_beat: float) -> Found:
+    def _solve(self, model: Model, x: Floats, part: Bools, to_beat: float) -> MilpPoints:
         explorer, (lp, offset, unit) = self.explorer, model
         held = np.flatnonzero(explorer.problem.integer & ~part)
         lower, upper = lp.lower.copy(), lp.upper.copy()

@@ -38,6 +38,7 @@ class PoolLns(Heuristic):
         slp, best = self.lane.shared(PoolSlp), self.incumbent.point
         if self.calls == 1 and self.name not in self.session.tasks:
             self._at = slp.from_relaxation(RADII)
+            self.session.floor = slp.floor
             return
         if best is not None and (best is not self._best or self._astray > _ASTRAY):
             self._at, self._best, self._astray = extend(slp.structure, best.x), best, 0

@@ -18,6 +18,7 @@ from qplib2milp.support.sparse import Bools, Floats, Ints, floats
 from qplib2milp.verification.candidate import Candidate
 
 _WIDE = 1e4  # a wider range may be a placeholder
+_PLACEHOLDER = 1e8  # and so large a number tells no size
 
 
 def _doubt(point: Candidate) -> float:
@@ -51,7 +52,7 @@ class Explorer:
         problem, model = self.problem, self.model
         lower, upper = model.lp.lower, model.lp.upper
         data = abs(np.r_[problem.lhs, problem.rhs, problem.linear.value, 10])
-        cap = 2 * data[np.isfinite(data)].max()
+        cap = 2 * data[data < _PLACEHOLDER].max()
         wide = np.zeros(len(lower), dtype=bool)
         wide[np.r_[model.products.left, model.products.right]] = True
         wide &= upper - lower > _WIDE

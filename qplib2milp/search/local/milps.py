@@ -38,14 +38,14 @@ THOROUGH = {
 }
 
 
-class Found(NamedTuple):
+class MilpPoints(NamedTuple):
     points: list[Floats]  # the best first
     complete: bool  # no limit was met
 
 
-def points(lp: Lp, random: np.random.Generator, nodes: int, **options: float) -> Found:
+def points(lp: Lp, random: np.random.Generator, nodes: int, **options: float) -> MilpPoints:
     if (simpler := settled(lp, np.ones(len(lp.lhs), dtype=bool))) is None:
-        return Found([], True)
+        return MilpPoints([], True)
     lower, upper, idle = simpler
     matrix = lp.matrix.take(~idle[lp.matrix.row])
     lp = Lp(
@@ -68,7 +68,7 @@ def points(lp: Lp, random: np.random.Generator, nodes: int, **options: float) ->
         own.spend(10_000 + 8 * size + steps * (1100 + size / 150) - own.spent)
     feasible = solver.getInfo().primal_solution_status == 2
     found = [*solver.getSavedMipSolutions()[-4:-1], solver.getSolution()] if feasible else []
-    return Found([floats(each.col_value) for each in found[::-1]], "Limit" not in status)
+    return MilpPoints([floats(each.col_value) for each in found[::-1]], "Limit" not in status)
 
 
 def dive(lp: Lp, random: np.random.Generator, noise: float) -> tuple[Floats, Floats] | None:

@@ -37,6 +37,8 @@ _TRACE = 1e-8  # a smaller share would only make the LP ill-conditioned
 class PoolLp:
     """Its columns are the structure's, then a d_p for each partner of a pool, then a constant 1."""
 
+    least = -np.inf  # the last LP's cost, before its point was made consistent
+
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         columns, pools = structure.columns, structure.pools
@@ -87,7 +89,10 @@ class PoolLp:
         definitions, rows = self._eliminate(equations, balances, lower, upper)
         bounds, skipped = (lower, upper), np.concatenate(implied)
         found = self._lp.solve(bounds, definitions, rows, skipped, hold)
-        return None if found is None else self._consistent(found[: len(values)], values)
+        if found is None:
+            return None
+        self.least = self.cost(found[: len(values)])
+        return self._consistent(found[: len(values)], values)
 
     def _consistent(self, found: Floats, before: Floats) -> Floats:
         for pool in self.structure.pools:

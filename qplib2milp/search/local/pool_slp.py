@@ -21,6 +21,8 @@ _MOST_ROUNDS = 50
 class PoolSlp:
     """Its ``values`` are consistent points of the structure."""
 
+    floor = -np.inf  # the cost of the LP relaxation, once that is solved
+
     def __init__(self, structure: Structure, incumbent: Incumbent, seed: int) -> None:
         self.structure, self._incumbent = structure, incumbent
         self.lp, self.random = PoolLp(self.structure), np.random.default_rng(seed)
@@ -37,6 +39,7 @@ class PoolSlp:
         values = extend(self.structure, np.clip(0, problem.lower, problem.upper))
         if (relaxed := self.lp.solve(values, "nothing")) is None:
             return values
+        self.floor = self.lp.least + problem.sign * problem.constant
         self.alternate(relaxed, 1)  # some point, should time run out
         return self.alternate(self.step(relaxed, radii), 1)
 

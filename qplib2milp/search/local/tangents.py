@@ -19,7 +19,11 @@ class CurveTangents:
         self._sides = floats([curve.sides for curve in self._curves]).reshape(-1, 2).T
         self._near = _INSIDE * np.minimum(size[self.x], 1)
         self._poles = self.x[[curve.function.is_open for curve in self._curves]]
-        self._size = size[self.x]
+        self._size, self._lower = size[self.x], problem.lower.copy()
+        for curve in self._curves:
+            self._lower[curve.x] = curve.clear_of_pole(
+                problem.lower[curve.x], problem.upper[curve.x]
+            )
 
     def _lines(self, point: Floats) -> tuple[Floats, Floats]:
         """Each curve's value and slope."""
@@ -41,7 +45,7 @@ class CurveTangents:
 
     def lower(self, point: Floats) -> Floats:
         """The variables' lower bounds, clear of the poles."""
-        lower = self._problem.lower.copy()
+        lower = self._lower.copy()
         lower[self._poles] = np.maximum(lower[self._poles], _NEARER * point[self._poles])
         return lower
 
