@@ -64,7 +64,7 @@ def main():
             ours, theirs = time.process_time() - start, highs_reads(paths)
             print(
                 f"{' '.join(names):20} diff {ours:.2f} s, HiGHS {theirs:.2f} s, "
-                f"ratio {ours / theirs:.2f} (target: at most 3); {verdict}"
+                f"ratio {ours / theirs:.2f} (target: at most 1.5); {verdict}"
             )
 
 
