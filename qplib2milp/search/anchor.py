@@ -8,7 +8,7 @@ from qplib2milp.model.options import Anchor, ModelOptions, word
 from qplib2milp.reformulate import Prepared
 from qplib2milp.search.local_search import first_point
 from qplib2milp.search.registry import SEARCH_SECONDS as SEARCH_SECONDS
-from qplib2milp.search.repair import repair
+from qplib2milp.search.repair import inside, repair
 from qplib2milp.support import budget
 from qplib2milp.support.errors import InputError, UsageError
 from qplib2milp.support.limits import Limits
@@ -35,6 +35,8 @@ def with_anchor(
     if word(given) == "auto":
         prepared.lift()
         found = first_point(prepared, seed, seconds)
+        with budget.current().share(work=budget.SECOND).use():
+            found = found and inside(prepared.off_poles().quadratic, found)
         note = "the search found no point to anchor on, so this is the plain grid"
         anchor = _anchor_at(prepared, found, "auto") if found else Anchor(None, None, "auto", note)
         return replace(options, anchor=anchor)

@@ -12,6 +12,8 @@ from qplib2milp.support.sparse import Floats, Linear
 from qplib2milp.verification.candidate import Candidate
 from qplib2milp.verification.check import evaluate, tidy
 
+_HAIR = 1e-7
+
 
 def from_milp(reformulation: Reformulation, values: Floats) -> Candidate:
     """The point that the chain gives back, feasible or not."""
@@ -70,6 +72,24 @@ def repair(problem: Problem, x: Floats, tolerance: float) -> Candidate | None:
         if point.violation <= min(tolerance, given.violation):
             return point
     return given if given.violation <= tolerance else None
+
+
+def inside(problem: Problem, point: Candidate) -> Candidate:
+    """The point, clear of the large curved rows that it misses by a hair.
+
+    The check lets that pass as a share of the row's size, but a solver's tolerance is absolute.
+    """
+    activity, curved = problem.activities(point.x)[0], np.zeros(len(problem.rows) + 1, dtype=bool)
+    curved[problem.quadratic.row] = True
+    missed = np.array([problem.lhs - activity, activity - problem.rhs])
+    missed = np.where((missed > _HAIR) & curved[:-1] & (problem.lhs < problem.rhs), missed, 0)
+    if not missed.any():
+        return point
+    lhs, rhs = problem.lhs + 30 * missed[0], problem.rhs - 30 * missed[1]
+    moved = repair(replace(problem, lhs=lhs, rhs=rhs, written=None, units=None), point.x, EXACT)
+    if moved is None or (moved := evaluate(problem, moved.x)).violation > point.violation:
+        return point
+    return moved if abs(moved.objective - point.objective) <= 1e-5 * abs(point.objective) else point
 
 
 def _nearest(problem: Problem, x: Floats) -> Problem:

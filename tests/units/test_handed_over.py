@@ -1,8 +1,11 @@
 """Files that a stock solver gets, from models with placeholders, shifts and penalties."""
 
+import numpy as np
 import pytest
 
 import qplib2milp
+from qplib2milp.search.repair import inside
+from qplib2milp.verification.check import evaluate
 from tests.oracle import lp_problem
 from tests.units.test_cases import gams
 
@@ -80,3 +83,12 @@ def test_a_variable_with_the_name_of_an_added_column(tmp_path):
     problem = lp_problem("constant__one + x", "c: [ x * y ] <= 1", "x <= 1; y <= 1")
     found = qplib2milp.verify(problem, {"N_constant__one": 9, "constant__one": 1, "x": 1})
     assert found.objective == 10
+
+
+def test_an_anchor_is_moved_inside_a_large_row_that_it_misses_by_a_hair():
+    problem = lp_problem("- x - y", "c: [ x * y ] >= 40000", "x <= 1000; y <= 1000")
+    point = evaluate(problem, np.array([200, 200 - 1e-7]))
+    assert point.violation < 1e-9
+    moved = inside(problem, point)
+    assert moved.x.prod() >= 40000
+    assert moved.objective == pytest.approx(-400, 1e-7)
