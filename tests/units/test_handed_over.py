@@ -55,6 +55,14 @@ def test_strengthen_cuts_a_big_m_against_its_point(goal, rows, optimum, tmp_path
     assert by_scip(path, tmp_path / "s.lp") == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("m", [1e3, 1e7, 1e9])
+def test_a_larger_m_costs_the_default_nothing(m, tmp_path):
+    rows = "q*(f + g) =e= 3*f + g", "y =e= f + g", f"q =l= 1.7 + {m}*(1 - a)", f"y =l= {m}*a"
+    path = gams(tmp_path, "Positive Variable g;", "15*y - 6*f - 16*g - 20*a - 0.01*y*y + 5", *rows)
+    qplib2milp.convert(path, tmp_path / "m.mps")
+    assert by_scip(path, tmp_path / "m.mps") == pytest.approx(141.25, 1e-4)
+
+
 def test_a_small_row_beside_a_small_objective(tmp_path):
     declared = "Integer Variable n; n.lo = 1; n.up = 6; f.up = 200; q.up = 0.005;"
     rows = "f =l= 37*n", "f =g= 4e4*q + 8", "q*n =g= 0.002"

@@ -21,7 +21,7 @@ from qplib2milp.reformulate.scaling.coefficients import Inequalities, cut_down, 
 from qplib2milp.reformulate.scaling.magnitudes import Magnitudes
 from qplib2milp.support.errors import and_more
 from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, floats, ints, totals
-from qplib2milp.support.tolerances import BIG_M
+from qplib2milp.support.tolerances import BIG_M, ERROR
 
 _FAR = 2**11  # times a size, from which a range or an M is too much for a solver
 _ROOM = 2**7  # times a size, which it is given instead
@@ -182,7 +182,8 @@ class _ScaledSwitches:
         if point is not None:  # an M that it needs is meant
             was, now = (totals(row, v * point[column], len(largest)) for v in (value, rest))
             before, after = (np.maximum(rows.lhs - a, a - rows.rhs) for a in (was, now))
-            changed &= after <= np.maximum(before, 0) + 1e-7 * largest
+            error = ERROR * totals(row, abs(value * point[column]), len(largest))
+            changed &= after <= np.maximum(before, 0) + 1e-7 * largest + error
         if not changed.any():
             return rows, ints([])
         matrix = Linear(row, column, np.where(changed[row], rest, value))
@@ -194,7 +195,7 @@ def _scaled_switches(structure: Structure) -> _ScaledSwitches:
     row, column, value = rows.matrix
     if not (big := abs(value) >= BIG_M).any():
         return _ScaledSwitches(ints([]), ints([]))
-    binary = columns.integer & (columns.lower == 0) & (columns.upper == 1)
+    binary = columns.integer & (columns.lower >= 0) & (columns.upper <= 1)
     amount, flow = ~_whole(structure) & (structure.domain.bounds[0] >= 0), np.full(len(binary), -1)
     for z, f in ((x, y), (y, x)):
         flow[w[binary[z] & amount[f]]] = f[binary[z] & amount[f]]

@@ -7,7 +7,7 @@ class Multistart(Move):
     name = "multistart"
 
     def share(self) -> float:
-        return 0.1 if self.session.whole else 1
+        return max(1 / (1 + self.session.integers / 4), 0.1)
 
     def move(self) -> None:
         self.explorer.descend(self.explorer.random_point())

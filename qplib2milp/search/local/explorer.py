@@ -18,7 +18,7 @@ from qplib2milp.support.sparse import Bools, Floats, Ints, floats
 from qplib2milp.verification.candidate import Candidate
 
 _WIDE = 1e4  # a wider range may be a placeholder
-_PLACEHOLDER = 1e8  # and so large a number tells no size
+_BIG_M = 1e6  # a row with a larger one tells no size
 
 
 def _doubt(point: Candidate) -> float:
@@ -51,8 +51,11 @@ class Explorer:
         """The model with factors' missing and placeholder bounds cut to the size of its data."""
         problem, model = self.problem, self.model
         lower, upper = model.lp.lower, model.lp.upper
-        data = abs(np.r_[problem.lhs, problem.rhs, problem.linear.value, 10])
-        cap = 2 * data[data < _PLACEHOLDER].max()
+        row, column, value = problem.linear
+        plain = np.ones(len(problem.rows), dtype=bool)
+        plain[row[problem.integer[column] & (abs(value) > _BIG_M)]] = False
+        data = abs(np.r_[problem.lhs[plain], problem.rhs[plain], value[plain[row]], 10])
+        cap = 2 * data[data < 100 * _BIG_M].max()
         wide = np.zeros(len(lower), dtype=bool)
         wide[np.r_[model.products.left, model.products.right]] = True
         wide &= upper - lower > _WIDE
