@@ -15,10 +15,11 @@ from qplib2milp.search.local.slp import EXACT, Slp
 from qplib2milp.search.local.walk import Walk
 from qplib2milp.search.lp import GrowingLp, Lp
 from qplib2milp.support.sparse import Bools, Floats, Ints, floats
+from qplib2milp.support.tolerances import BIG_M
 from qplib2milp.verification.candidate import Candidate
 
 _WIDE = 1e4  # a wider range may be a placeholder
-_BIG_M = 1e6  # a row with a larger one tells no size
+_HUGE = 1e8  # so large a number tells no size, nor does a row with a big M
 
 
 def _doubt(point: Candidate) -> float:
@@ -52,10 +53,11 @@ class Explorer:
         problem, model = self.problem, self.model
         lower, upper = model.lp.lower, model.lp.upper
         row, column, value = problem.linear
-        plain = np.ones(len(problem.rows), dtype=bool)
-        plain[row[problem.integer[column] & (abs(value) > _BIG_M)]] = False
+        plain, least = np.ones(len(problem.rows), dtype=bool), np.full(len(problem.rows), np.inf)
+        np.minimum.at(least, row, abs(value))
+        plain[row[problem.integer[column] & (abs(value) > BIG_M * least[row])]] = False
         data = abs(np.r_[problem.lhs[plain], problem.rhs[plain], value[plain[row]], 10])
-        cap = 2 * data[data < 100 * _BIG_M].max()
+        cap = 2 * data[data < _HUGE].max()
         wide = np.zeros(len(lower), dtype=bool)
         wide[np.r_[model.products.left, model.products.right]] = True
         wide &= upper - lower > _WIDE
