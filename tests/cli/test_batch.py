@@ -88,6 +88,7 @@ def test_the_next_run_finishes_a_stopped_one(tmp_path, library, name):
     os.mkfifo(tmp_path / "last.gms")  # keeps the run from finishing before the signal
     with start(folder, tmp_path / "last.gms", "-o", out, "--jobs", 1) as process:
         wait_for(lambda: len(list(out.rglob("*.mps"))) >= 3)
+        wait_for(lambda: any(b"\n" in each.read_bytes() for each in out.glob("manifest.jsonl")))
         workers = psutil.Process(process.pid).children()
         process.send_signal(getattr(signal, name))
         errors = process.communicate(timeout=20)[1]

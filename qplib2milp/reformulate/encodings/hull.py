@@ -24,6 +24,7 @@ import numpy as np
 from qplib2milp.reformulate.builder import Builder
 from qplib2milp.reformulate.copies import new_copies, tie_copies
 from qplib2milp.reformulate.encodings.digits import FAMILY, Encoded, Encoding, add_expansion
+from qplib2milp.reformulate.encodings.leading import add_leading_rows
 from qplib2milp.reformulate.grid import Group
 from qplib2milp.support.sparse import Ints
 
@@ -41,7 +42,11 @@ def ternary(build: Builder, group: Group) -> Encoded:
     while size > _LONGEST_DIGIT * unit:
         digits.insert(0, unit * np.arange(3))
         unit *= 3
-    return _encode(build, group, [np.arange(0, size, unit), *digits])
+    encoded = _encode(build, group, [leading := np.arange(0, size, unit), *digits])
+    if (size - 1) % unit:
+        lead = slice(len(leading))
+        add_leading_rows(build, group, unit, encoded.digits[:, lead], encoded.copies[:, lead])
+    return encoded
 
 
 def _encode(build: Builder, group: Group, digits: list[Ints]) -> Encoded:

@@ -124,9 +124,9 @@ def _signs(rows: Rows) -> Floats:
 def _big(structure: Structure) -> Bools:
     _, column, value = structure.rows.matrix
     big: Bools = abs(value) >= BIG_M
-    if not big.any():
-        return big
-    return big & _whole(structure)[column] & (_signs(structure.rows) != 0)
+    if big.any():
+        big &= _whole(structure)[column] & (_signs(structure.rows) != 0)
+    return big
 
 
 def _fitted_sizes(structure: Structure) -> Floats:
