@@ -66,7 +66,7 @@ def main(model: str, values: str) -> None:
         given = {name: Fraction(number) for name, number in csv.reader(file)}
     with gzip.open(model, "rt", encoding="utf-8") as text:
         objective, violation = check(text.read(), defaultdict(Fraction, given))
-    print(f"objective {float(objective):.2f}\nviolation {float(violation):.1e}")
+    sys.stdout.write(f"objective {float(objective):.2f}\nviolation {float(violation):.1e}\n")
 
 
 if __name__ == "__main__":

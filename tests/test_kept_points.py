@@ -3,10 +3,14 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT, data
 
 POINT = ROOT / "benchmarks/refinery-case2.csv"
 PUBLISHED = 67_303_189.54
+
+pytestmark = pytest.mark.slow
 
 
 def checked(point):

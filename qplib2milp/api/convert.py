@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from qplib2milp.api.arguments import taking
 from qplib2milp.api.instance import ModelCall, as_problem
 from qplib2milp.conversion.conversion import Conversion, Writing, convert_prepared
-from qplib2milp.conversion.planning import SearchTime, planned, with_default_anchor
+from qplib2milp.conversion.planning import SearchTime, check_options, planned, with_default_anchor
 from qplib2milp.formats.write import check_suffix
-from qplib2milp.reformulate import make_plan, prepare, reformulate
+from qplib2milp.reformulate import prepare, reformulate
 from qplib2milp.support.declarations import Option, part_of
 from qplib2milp.support.errors import UsageError
 from qplib2milp.support.files import PathLike
@@ -37,7 +37,7 @@ def convert(call: _ConvertCall) -> Conversion:
     it as a start, or else ``start``: a point's file, or "auto" to search for a point of the grid.
     """
     options = with_default_anchor(call.options, named=call.model is not None, start=call.start)
-    make_plan(options, call.limits)  # refuse bad options before a long read
+    check_options(options, call.limits, call.time_limit)
     if call.output is not None:
         check_suffix(call.output)
     elif call.start is not None:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from qplib2milp.api.arguments import taking
 from qplib2milp.api.instance import ModelCall, as_problem
-from qplib2milp.conversion.planning import SearchTime, planned, with_default_anchor
+from qplib2milp.conversion.planning import SearchTime, check_options, planned, with_default_anchor
 from qplib2milp.formats.write import check_suffix
-from qplib2milp.reformulate import make_plan, prepare
+from qplib2milp.reformulate import prepare
 from qplib2milp.report.inspection import Inspection, inspect_problem
 from qplib2milp.support.declarations import Option
 from qplib2milp.support.errors import UsageError
@@ -33,7 +33,7 @@ def inspect(call: _InspectCall) -> Inspection:
     limits, plot, product = call.limits, call.plot, call.product
     if product is not None and plot is None:
         raise UsageError("--product chooses what --plot draws")
-    plan, problem = make_plan(options, limits), as_problem(call.source, limits)
+    plan, problem = check_options(options, limits, call.time_limit), as_problem(call.source, limits)
     stage("analysing the instance")
     stated = options.formulation is None and plan.formulation not in ("sb", "pq")
     prepared, plan = planned(prepare(problem), options, limits, call.time_limit)

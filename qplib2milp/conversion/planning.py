@@ -14,7 +14,7 @@ from qplib2milp.reformulate.fit.fitting import needs_point
 from qplib2milp.reformulate.missing_bounds import generous_bound
 from qplib2milp.support.budget import SECOND, current
 from qplib2milp.support.declarations import POSITIVE, Option
-from qplib2milp.support.errors import InputError
+from qplib2milp.support.errors import InputError, UsageError
 from qplib2milp.support.files import PathLike
 from qplib2milp.support.limits import Limits
 from qplib2milp.support.progress import stage
@@ -43,6 +43,17 @@ def with_default_anchor(
     if named or options.anchor is not None or options.relax:
         return with_default_relaxation(options, named=named)
     return replace(options, anchor="auto" if start is None or word(start) else os.fspath(start))
+
+
+def check_options(options: ModelOptions, limits: Limits | None, seconds: float | None) -> Plan:
+    """Refuses bad options before a long read."""
+    plan = make_plan(options, limits)
+    if seconds and not plan.learns and word(options.anchor) != "auto":
+        raise UsageError(
+            "--time-limit is for the search, and this model has none: drop it"
+            + ", or give --anchor auto" * (not plan.relax and options.anchor is None)
+        )
+    return plan
 
 
 def planned(

@@ -74,6 +74,8 @@ def test_haverlys_bound_closes_in(name):
         ({"model": "hybs", "cuts": "rounding"}, "rounding needs digits"),
         ({"model": "nmdt", "encoding": "unary"}, "no --encoding"),
         ({"model": "piecewise", "grid": [0, 0.3, 1]}, "no --grid"),
+        ({"model": "nmdt", "time_limit": 5}, "this model has none: drop it$"),
+        ({"model": "sb-ft", "time_limit": 5}, "or give --anchor auto"),
         ({"model": "d-nmdt", "discretize": "q*"}, "drop --discretize"),
         ({"model": "one-outlet", "cuts": "all"}, "only for products outside pools"),
         ({"grid": [0, 0.3, 1], "n": 3}, "takes the place of -n"),
