@@ -70,7 +70,8 @@ def for_best(session: Session, threads: int | None) -> tuple[list[Lane], int]:
     def searching(lane: Lane) -> bool:
         """A dry search leaves most of a shared core to the others."""
         last = session.incumbent.gained_at - session.began
-        shared = session.dry and sum(lane.running for lane in lanes) >= usable
+        busy = sum(lane.running for lane in lanes) >= usable
+        shared = session.dry and (busy or threads == 1)
         return not shared or lane.seconds < last + (session.elapsed - last) / 3
 
     def spare(lane: Lane) -> bool:

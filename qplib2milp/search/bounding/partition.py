@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qplib2milp.model.outlines import is_convex
 from qplib2milp.search.bounding.global_solver import GLOBAL
 from qplib2milp.search.bounding.pieces import Breaks
 from qplib2milp.search.bounding.prover import Prover
@@ -36,15 +37,15 @@ class Partition(Task):
         least = 0.25 * session.target * abs(self.incumbent.cost) if cutoff < np.inf else 0.0
         distance = cutoff - before
         gap = max(0.1 * distance, least) if np.isfinite(distance) else 0.05 * abs(before)
-        whole, (_, x, y) = prover.model.lp.integer, prover.products
-        curved = prover.model.curves or prover.squares
-        if (whole[x] | whole[y]).all() and not curved:  # the MILP is all but exact
+        if exact := self._all_but_exact():
             gap = least
         plain = settings.solver == "highs" and not (settings.options or settings.keep)
         solve = self._by_highs if plain or session.chosen in GLOBAL else self._by_solver
         prover.touch()
         lp = self._breaks.relaxation()
         seconds = max(session.elapsed / 2, 1) if prover.suits_a_tree else session.turn
+        if exact and self.calls > 1 and max(seconds, cutoff) < np.inf:  # a stopped MILP is lost
+            seconds = max(seconds, min(4 * seconds, 0.9 * session.left))
         with budget.current().share(seconds=seconds).use() as turn:
             point = solve(lp, gap if np.isfinite(gap) else 0.0, prover.bounded)
         if point is not None:
@@ -55,6 +56,13 @@ class Partition(Task):
         self._met.clear()
         if not (turn.over or refined):
             prover.stuck_at = cutoff
+
+    def _all_but_exact(self) -> bool:
+        """Whether the MILP lacks only tangents, and no factor is left to split."""
+        model, (_, x, y) = self._prover.model, self._prover.products
+        lp = model.lp
+        bent = all(is_convex(c, lp.lower[c.x], lp.upper[c.x]) for c in model.curves)
+        return bent and bool((lp.integer[x] | lp.integer[y]).all())
 
     def _by_highs(self, lp: Lp, gap: float, bounded: bool) -> Floats | None:
         """In this process. Solvers err where the LP is not ``bounded``, so no bound counts then."""
