@@ -5,6 +5,7 @@ or misses them least, and the step is halved until the rows themselves are misse
 """
 
 from dataclasses import replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -41,9 +42,8 @@ def _search(problem: Problem) -> Floats | None:
         x = np.where(np.isnan(given), nudge * room, given)
         x = np.clip(x, problem.lower + nudge * room, problem.upper - nudge * room)
         x = np.where(problem.integer, np.round(x), x)
-        with budget.current().share(1 if nudge else 0.5).use():
-            if (found := _descend(problem, relaxed, x, radius, held)) is not None:
-                return found
+        if (found := _descend(problem, relaxed, x, radius, held)) is not None:
+            return found
     return None
 
 
@@ -52,12 +52,13 @@ def _descend(
 ) -> Floats | None:
     """Those ``held`` move by at most ``radius`` times their size, and the others freely."""
     short, missed, slow = _SHORT, _missed(problem, x), 0
+    bases: dict[tuple[int, int], Any] = {}
     for _ in range(_STEPS if np.isfinite(missed).all() else 0):
         if missed.max(initial=0) < 1e-3 and evaluate(problem, x).violation <= _EXACT:
             return x
         if budget.current().over or slow > _PATIENCE:
             break
-        move, weight = _step(problem, relaxed, x, np.where(held, radius, np.inf), short)
+        move, weight = _step(problem, relaxed, x, np.where(held, radius, np.inf), short, bases)
         before = weight @ missed
         for share in (1, 0.5, 0.25, 0.1, 0.03) if move.any() else ():
             trial = x + np.where(problem.integer, np.round(move), share * move)
@@ -95,9 +96,17 @@ def _nonlinear(problem: Problem) -> Bools:
 
 
 def _step(
-    problem: Problem, relaxed: Problem, x: Floats, radius: Floats, short: float
+    problem: Problem,
+    relaxed: Problem,
+    x: Floats,
+    radius: Floats,
+    short: float,
+    bases: dict[tuple[int, int], Any],
 ) -> tuple[Floats, Floats]:
-    """The move, and what each row's violation weighs. Columns go up, down, or are slack."""
+    """The move, and what each row's violation weighs. Columns go up, down, or are slack.
+
+    ``bases`` has the last LP's basis for each shape of LP.
+    """
     _spend(problem, 4)
     tangent, own, rows = tangent_at(relaxed, x, feasible=False), len(x), len(problem.rows)
     (row, column, value), width = tangent.matrix, len(tangent.at)
@@ -128,6 +137,10 @@ def _step(
         mip_max_nodes=20,
         mip_rel_gap=0.05,
     )
+    if (height, width) in bases:
+        lp.setBasis(bases[height, width])
     if not np.isfinite(value).all() or (found := highs.point(lp, limited=True)) is None:
-        return 0 * x, largest[:rows]
+        return 0 * x, 1 / largest[:rows]
+    if (basis := lp.getBasis()).valid:
+        bases[height, width] = basis
     return (near * unit * (found[:width] - found[width : 2 * width]))[:own], 1 / largest[:rows]
