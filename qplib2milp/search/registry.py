@@ -22,6 +22,7 @@ from qplib2milp.search.heuristics.relaxed_lns import RelaxedLns
 from qplib2milp.search.heuristics.relaxed_start import RelaxedStart
 from qplib2milp.search.heuristics.restriction import AnchoredRestriction, GridRestriction
 from qplib2milp.search.heuristics.rounding import Rounding
+from qplib2milp.search.heuristics.sampling import Sampling
 from qplib2milp.search.heuristics.shake import Shake
 from qplib2milp.search.heuristics.tangent_lns import TangentLns
 from qplib2milp.search.session import Session
@@ -38,6 +39,7 @@ HEURISTICS: list[type[Task]] = [
     CoverLns,
     Flip,
     Rounding,
+    Sampling,
     Multistart,
     Shake,
 ]

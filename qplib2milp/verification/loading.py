@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qplib2milp.detect.convexity import convex_parts
 from qplib2milp.formats.identify import binary_format
 from qplib2milp.formats.nl.solution import read_sol
 from qplib2milp.formats.read import read_problem
@@ -96,8 +97,9 @@ def load_point(
     if found.doubt and evaluate(problem, x).violation <= DEFAULT_TOLERANCE:
         raise found.doubt
     is_a_value = found.format == "plain" and "objvar" in prepared.problem.variables
-    # A root or an extreme may be held from one side only, and the MILP then understates a point.
+    # A function or a convex part may be held from one side only: the MILP then understates a point.
     one_sided = any(term.one_sided for _, term, _ in terms_in(problem.extras))
+    one_sided = one_sided or bool(convex_parts(problem))
     return x, None if is_a_value or (one_sided and any(found.values.values())) else found.objective
 
 

@@ -72,3 +72,11 @@ def test_a_point_of_zeros_that_the_milp_overstates(tmp_path):
     path = gams(tmp_path, declared, goal, "u + v =l= 9", sense="minimizing")
     qplib2milp.convert(path, tmp_path / "m.mps", model="tight", n=3)
     assert by_scip(path, tmp_path / "m.mps") == pytest.approx(1.098612)
+
+
+def test_a_solution_under_chords_is_not_taken_for_another_models(tmp_path):
+    ranges = "Variable x; x.lo = 0; x.up = 2;"
+    (solution := tmp_path / "m.sol").write_text("# Objective value = 1.1\nx 1\ny 0\n")
+    for goal, doubted in (("sqr(x) + y", False), ("x + x*y", True)):
+        path = gams(tmp_path, ranges, goal, "x + y =g= 1", sense="minimizing")
+        assert any("another model" in n for n in qplib2milp.verify(path, solution).notes) == doubted

@@ -174,10 +174,12 @@ class Explorer:
         more.rows(least, np.inf, (np.tile(whole[free], (len(ones), 1)), signs))
         return more.done()
 
-    def random_point(self) -> Floats:
+    def random_box(self) -> tuple[Floats, Floats]:
         lower, upper = self.usual.lp.lower[: self._count], self.usual.lp.upper[: self._count]
         size = self.slp.size
         start = np.where(np.isfinite(lower), lower, np.minimum(upper, size / 2) - size)
-        return floats(
-            start + size * self.random.random(self._count) ** self.random.choice([1, 2, 4])
-        )
+        return start, start + size
+
+    def random_point(self) -> Floats:
+        share = self.random.random(self._count) ** self.random.choice([1, 2, 4])
+        return floats(self.random_box()[0] + self.slp.size * share)
