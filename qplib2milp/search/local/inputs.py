@@ -10,7 +10,7 @@ import numpy as np
 
 from qplib2milp.model.curves import Curve
 from qplib2milp.model.problem import OBJECTIVE, Problem
-from qplib2milp.support.sparse import Floats, Ints, Quadratic, ints, offsets
+from qplib2milp.support.sparse import Floats, Ints, Quadratic, floats, ints, offsets
 
 _MOST_INPUTS = 24
 _MOST_TERMS = 20_000
@@ -32,7 +32,7 @@ class Inputs:
         self._problem, self._steps = problem, list[_Definition | Curve]()
         one, (row, column, value) = len(problem.variables), problem.linear
         linear = Quadratic(row, column, np.full(len(row), one), value)
-        terms = Quadratic(*map(np.concatenate, zip(linear, problem.quadratic, strict=True)))
+        terms = Quadratic(*(np.r_[a, b] for a, b in zip(linear, problem.quadratic, strict=True)))
         terms = terms.take(np.argsort(terms.row, kind="stable"))
         self._goal, self._terms = (terms.take((terms.row == OBJECTIVE) == k) for k in (1, 0))
         self._starts = offsets(self._terms.row, len(problem.rows))
@@ -55,7 +55,7 @@ class Inputs:
         results = {curve.y for curve in problem.curves}
         bounded = np.isfinite(problem.upper - problem.lower)
         spare = sorted(unknown - results, key=lambda j: (len(rows_of[j]), bounded[j], -j))
-        inputs, due = [], [i for i in open_ if len(open_[i]) == 1]
+        inputs, due = list[int](), [i for i in open_ if len(open_[i]) == 1]
 
         def settle(j: int) -> None:
             unknown.remove(j)
@@ -90,7 +90,7 @@ class Inputs:
         x[self.columns] = inputs.T
 
         def products(terms: Quadratic) -> Floats:
-            return x[terms.left] * x[terms.right] * terms.value[:, None]
+            return floats(x[terms.left] * x[terms.right] * terms.value[:, None])
 
         missed = np.zeros(len(inputs))
         with np.errstate(all="ignore"):
