@@ -9,7 +9,7 @@ from math import isinf, prod
 import numpy as np
 
 from qplib2milp.model.extras import Extras, Polynomial
-from qplib2milp.model.terms import term_of, terms_in
+from qplib2milp.model.terms import may_blend, term_of, terms_in
 from qplib2milp.model.terms.product import product_span, span
 from qplib2milp.support.intervals import ANY, Interval, magnitude, nearest, times
 from qplib2milp.support.sparse import Floats
@@ -40,7 +40,9 @@ class TermValues:
         self.undefined: dict[int, float] = {}
         for k, term, arguments in terms_in(extras):
             values = [self.of(argument) for argument in arguments]
-            self.spans[~k] = (blank := term.blank(arguments, self)) or term.span(values)
+            blank = term.blank(arguments, self)
+            blank = blank if blank and may_blend(arguments, extras) else None
+            self.spans[~k] = blank or term.span(values)
             if blank:
                 self.empty.add(k)
             elif (outside := term.outside(values)) is not None:

@@ -50,6 +50,17 @@ def ratios_in(extras: Extras) -> dict[int, tuple[Polynomial, ...]]:
     return {k: arguments for k, term, arguments in terms_in(extras) if term.is_ratio}
 
 
+def may_blend(arguments: tuple[Polynomial, ...], extras: Extras) -> bool:
+    """Whether a quotient may be one of amounts. (a − b)/log(a/b) and sin(x)/x are none."""
+
+    def is_amount(j: int) -> bool:
+        return j >= 0 or term_of(extras.operations[~j].operator).degrees is not None
+
+    top, bottom = arguments
+    amounts = all(is_amount(j) for key in bottom for j in key)
+    return amounts and all(any(map(is_amount, key)) for key in top if key)
+
+
 def is_whole(terms: Polynomial, integer: Sequence[bool] | Bools, extras: Extras) -> bool:
     """Whether it is a whole number at every point."""
     waiting, seen = [terms], set[int]()

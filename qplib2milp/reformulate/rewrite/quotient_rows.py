@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qplib2milp.bounds.poles import poles
+from qplib2milp.bounds.poles import Pole, poles
 from qplib2milp.bounds.term_ranges import TermRanges
 from qplib2milp.detect.convexity import completed_squares
 from qplib2milp.model.extras import Polynomial, added, multiple, multiplied, scaled
 from qplib2milp.model.problem import OBJECTIVE, Problem
-from qplib2milp.model.terms import ratios_in, term_of
+from qplib2milp.model.terms import may_blend, ratios_in, term_of
 from qplib2milp.model.terms.product import span
 from qplib2milp.model.terms.quotient import factorings
 from qplib2milp.reformulate.chain import Note
-from qplib2milp.reformulate.rewrite.poles import state_poles
+from qplib2milp.reformulate.rewrite.poles import state_either_side, state_poles
 from qplib2milp.reformulate.rewrite.rewriting import Draft
 from qplib2milp.support.errors import and_more
 from qplib2milp.support.intervals import Interval, magnitude, over
@@ -61,14 +61,23 @@ def clear_denominators(problem: Problem, assume_bound: float | None) -> Draft | 
             _clear(draft, i, row, sign)
         if low == 0 == high:
             draft.row(("quotient", "empty", draft.rows[i]), row.top, (0, 0))
-    state_poles(draft, apart)
     barred = {frozenset(ratios[k][1].items()) for k in apart}
-    empty = [
-        k
-        for k, (top, bottom) in ratios.items()
-        if frozenset(bottom.items()) not in barred
-        and not (magnitude(span(top, draft.stated))[0] or magnitude(signed(bottom))[0])
-    ]
+    apart, empty = dict(apart), []
+    for k, (top, bottom) in ratios.items():
+        if frozenset(bottom.items()) in barred or magnitude(span(top, draft.stated))[0]:
+            continue
+        low, high = signed(bottom)
+        if magnitude((low, high))[0]:
+            continue
+        if low == high or (may_blend((top, bottom), problem.extras) and not low < 0 < high):
+            empty.append(k)
+            continue
+        barred.add(frozenset(bottom.items()))
+        if low < 0 < high:
+            state_either_side(draft, k)
+        else:
+            apart[k] = Pole(-1 if low else 1, 0.0, high - low, [])
+    state_poles(draft, apart)
     if empty:
         where = and_more(draft.wording.operation(empty[0]), len(empty))
         text = f"a denominator can be 0 in {where}: 0/0 is taken for an empty blend, of any quality"
