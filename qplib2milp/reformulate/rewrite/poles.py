@@ -48,10 +48,8 @@ def state_either_side(draft: Draft, k: int) -> None:
 
     z = draft.variable(("quotient", "above", subject), (0, 1), is_above, integer=True)
     below, above = margin - low / unit, margin + high / unit
-    for role, sign, switch in (
-        ("over", 1, {(): below, (z,): -below}),
-        ("under", -1, {(z,): above}),
-    ):
+    switches: list[Polynomial] = [{(): below, (z,): -below}, {(z,): above}]
+    for role, sign, switch in zip(("over", "under"), (1, -1), switches, strict=True):
         row = added(scaled(terms, sign / unit), switch)
         draft.row(("quotient", role, subject), row, (0, inf), margin)
 
