@@ -38,14 +38,16 @@ def export(
     output: Annotated[
         PathLike,
         Option(
-            "Ends in .qplib, .gms, .lp, .xlsx or .json, or in .gz.", "FILE", flags="-o --output"
+            "Ends in .qplib, .gms, .lp, .nl, .xlsx or .json, or in .gz.",
+            "FILE",
+            flags="-o --output",
         ),
     ],
     *,
     strengthen: Annotated[bool, Option("Narrow the bounds, and add RLT rows and cuts.")] = False,
     limits: Limits | None = None,
 ) -> Export:
-    """Write the problem as .qplib, .gms or .lp, for a global solver.
+    """Write the problem as .qplib, .gms, .lp or .nl, for a global solver.
 
     ``strengthen`` keeps its optimum, narrows its bounds, and adds RLT rows and cuts.
     A network can also be written as it is: as .xlsx, a workbook to fill in, or as .json.

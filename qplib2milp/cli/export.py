@@ -16,8 +16,8 @@ from qplib2milp.model.options import ReadOptions
 @command_of(qplib2milp.export, ReadOptions)
 @click.argument("instance", metavar="INPUT", type=click.Path(readable=False))
 def command(instance: str, output: str, as_json: bool, **given: Any) -> None:
-    """The output is QPLIB, scalar GAMS, or LP with quadratic rows. A network can also be written as
-    a workbook to fill in, or as JSON.
+    """The output is QPLIB, scalar GAMS, AMPL's .nl, or LP with quadratic rows. A network can also
+    be written as a workbook to fill in, or as JSON.
 
     \b
     Example:
