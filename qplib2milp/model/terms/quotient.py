@@ -3,8 +3,8 @@
 Needs a finite range for t. A mean lies between the values that it averages, even where b can be 0.
 A flow in the numerator stays outside, x·a/b = x·t, so that all outflows of a pool share one t.
 
-0/0 of amounts is an empty blend: any number, or any between the values that it averages; but it is 0
-where it is also multiplied by a flow of 0.
+0/0 of amounts is an empty blend: any number, or any between the values that it averages; but it is
+0 where it is also multiplied by a flow of 0.
 """
 
 from collections import Counter
