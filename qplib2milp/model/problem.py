@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import isfinite, nan
 from typing import Literal
 
@@ -12,8 +13,9 @@ from qplib2milp.model.evaluation import TermValues
 from qplib2milp.model.extras import RESIDUE, Extras, Polynomial, SpecialSet
 from qplib2milp.model.index import Index
 from qplib2milp.model.network import Network
+from qplib2milp.model.priced import priced_quotients
 from qplib2milp.support.errors import CrossedBounds, InputError, Reason
-from qplib2milp.support.intervals import ANY, magnitude, nearest
+from qplib2milp.support.intervals import ANY, Interval, magnitude, nearest, times, within
 from qplib2milp.support.names import legal_names, scaled_name
 from qplib2milp.support.sparse import Bools, Floats, Ints, Linear, Quadratic, floats, totals
 
@@ -269,6 +271,10 @@ class Problem(Directed):
             value += (low if self.sense == "min" else high) if isfinite(high - low) else nan
         return value
 
+    @cached_property
+    def priced(self) -> dict[int, dict[int, Interval]]:
+        return priced_quotients(self)
+
     def activities(self, x: Floats, values: TermValues | None = None) -> tuple[Floats, Floats]:
         """Each row's value at x, and its largest term beyond products. 0/0 suits its row."""
         q = self.quadratic.take(self.quadratic.row != OBJECTIVE)
@@ -286,6 +292,10 @@ class Problem(Directed):
             if i == OBJECTIVE:
                 continue
             parts = values.terms(terms)
+            for k, ends in self.priced.get(i, {}).items() if values.empty else ():
+                if k in values.empty:
+                    at, value = list(terms).index((~k,)), terms[(~k,)]
+                    parts[at] = within(parts[at], times((value, value), ends))
             low, high = (activity[i] + sum(ends) for ends in zip(*parts, strict=True))
             if not others[i] and all(len(key) == 1 and ~key[0] in values.empty for key in terms):
                 low, high = ANY  # a limit on a blend that is empty

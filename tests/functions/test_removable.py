@@ -43,3 +43,31 @@ def test_a_denominator_of_one_sign(tmp_path):
     path = gams(tmp_path, "q.up = 3; y.up = 9;", "y", "y =e= sin(q)/q")
     assert not qplib2milp.verify(path, {"q": 0, "y": 9}).feasible
     assert 0.9 < qplib2milp.solve(path, time_limit=2, solver="highs").objective <= 1 + 1e-6
+
+
+PRICED = {
+    "q/(q + z)": 0,
+    "(3*q + z)/(q + z)": 1,
+    "(q*q + 2*q)/q": 2,
+    "(q*z + 2*q)/q": 2,
+    "(q*q + z*z)/(q + z)": 0,
+    "q/sqrt(q)": 0,
+    "(q*q - 2*q - 3)/(q - 3)": 1,
+}
+
+
+@pytest.mark.parametrize("quotient", PRICED)
+@pytest.mark.parametrize("sense", ["=e=", "=g="])
+def test_an_empty_blend_does_not_choose_its_price(quotient, sense, tmp_path):
+    head = "Variable w; Positive Variable z; q.up = 3; z.up = 2; y.lo = -10; y.up = 10;"
+    path = gams(tmp_path, head, "w", f"y {sense} {quotient}", "w =g= y + z", sense="minimizing")
+    result = qplib2milp.solve(path, time_limit=2, solver="highs")
+    assert result.objective == pytest.approx(PRICED[quotient], abs=1e-3)
+    for q in (0, 3):
+        assert not qplib2milp.verify(path, {"q": q, "z": 0, "y": -10, "w": -10}).feasible
+
+
+def test_a_priced_quality_that_no_blend_has_leaves_the_pool_empty(tmp_path):
+    head = "Positive Variable z; q.up = 3; z.up = 2; y.up = 0.5;"
+    path = gams(tmp_path, head, "y + q", "y =e= (3*q + z)/(q + z)")
+    assert qplib2milp.solve(path, time_limit=2, solver="highs").objective == pytest.approx(0.5)

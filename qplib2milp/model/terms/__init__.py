@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from math import e
 
-from qplib2milp.model.extras import Extras, Polynomial
+from qplib2milp.model.extras import Extras, Polynomial, multiple
 from qplib2milp.model.terms.bracket import Bracket
 from qplib2milp.model.terms.entropy import XLogX
 from qplib2milp.model.terms.exponential import Exponential
@@ -51,12 +51,14 @@ def ratios_in(extras: Extras) -> dict[int, tuple[Polynomial, ...]]:
 
 
 def may_blend(arguments: tuple[Polynomial, ...], extras: Extras) -> bool:
-    """Whether a quotient may be one of amounts. (a − b)/log(a/b) and sin(x)/x are none."""
+    """Whether a quotient may be one of amounts. (a − b)/log(a/b) and (x² − 1)/(x − 1) are none."""
 
     def is_amount(j: int) -> bool:
         return j >= 0 or term_of(extras.operations[~j].operator).degrees is not None
 
     top, bottom = arguments
+    if () in bottom and len({j for key in (*top, *bottom) for j in key}) == 1:
+        return bool(multiple(top, bottom))
     amounts = all(is_amount(j) for key in bottom for j in key)
     return amounts and all(any(map(is_amount, key)) for key in top if key)
 

@@ -58,6 +58,8 @@ def clear_denominators(problem: Problem, assume_bound: float | None) -> Draft | 
         if sign or draft.sides[i][0] == draft.sides[i][1]:
             if (low > 0 or high < 0) and row.rest and i not in switched:
                 _state_range(draft, i, row, ranges())
+            elif row.rest and i in problem.priced:
+                _state_priced(draft, i, row, problem.priced[i])
             _clear(draft, i, row, sign)
         if low == 0 == high:
             draft.row(("quotient", "empty", draft.rows[i]), row.top, (0, 0))
@@ -117,6 +119,13 @@ def _state_range(draft: Draft, i: int, row: _QuotientRow, ranges: TermRanges) ->
         size = max((abs(v / value) for v in (lhs, rhs, low, high) if isfinite(v)), default=0)
         low = -round_up(-ends[0], size) if isinf(stated[0]) else stated[0]
         draft.tighten(j, (low, round_up(ends[1], size) if isinf(stated[1]) else stated[1]))
+
+
+def _state_priced(draft: Draft, i: int, row: _QuotientRow, ranges: dict[int, Interval]) -> None:
+    (((j,), value),), (lhs, rhs) = row.rest.items(), draft.sides[i]
+    terms = {key: factor for key, factor in draft.body(i).items() if key not in row.rest}
+    low, high = span(terms, {~k: ends for k, ends in ranges.items()})
+    draft.tighten(j, over((lhs - high, rhs - low), (value, value)))
 
 
 def _clear(draft: Draft, i: int, row: _QuotientRow, sign: int) -> None:
