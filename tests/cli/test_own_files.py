@@ -146,7 +146,7 @@ def test_a_module_that_a_plug_in_imports_counts(monkeypatch):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_request_to_terminate_keeps_the_best_point():
-    qplib2milp.generate("big.json", pools=10, properties=4)
+    qplib2milp.generate("big.json", streams=30, pools=20, products=20, properties=6)
     command = [sys.executable, "-m", "qplib2milp", "solve", "big.json", "--best", "-o", "p.json"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         next(line for line in process.stderr if b"point " in line and b"point none" not in line)
