@@ -13,6 +13,8 @@ import statistics
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from math import inf
 from pathlib import Path
 from unittest import mock
@@ -88,6 +90,13 @@ def apart(job, *arguments):
         return process.submit(job, *arguments).result()
 
 
+def peer_point(path, seconds):
+    """SCIP corrupts its memory on some plants, and then has no point."""
+    with suppress(BrokenProcessPool):
+        return apart(scip, path, seconds)
+    return None
+
+
 def integral(run, sign, known):
     gaps = [1, *(min(max(shortfall(sign, value, known), 0), 1) for _, value in run["points"])]
     times = [0, *(at for at, _ in run["points"]), run["seconds"]]
@@ -112,7 +121,7 @@ def main(group, seconds, only, peer, whole, saved):
         found, other = run["objective"], None
         gap = inf if known is None else shortfall(sign, found, known)
         if peer and gap >= target:
-            other = saved.run((name, seconds, "scip"), apart, scip, path, seconds)
+            other = saved.run((name, seconds, "scip"), peer_point, path, seconds)
         level = gap < target or (peer and (other is None or shortfall(sign, found, other) < 1e-3))
         area = None if known is None else integral(run, sign, known)
         parts[part].append((found is not None, gap < target, level, area))

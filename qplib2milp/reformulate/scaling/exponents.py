@@ -133,4 +133,4 @@ def _unsafe_columns(sizes: Magnitudes, columns: Floats, band: Band) -> float:
     products = table.summed(size)[(table.degree > 1) & ~table.whole]
     moves = np.r_[np.not_equal(*sizes.ranges), np.ones(table.width - table.own, dtype=bool)]
     single = _outside(size, band)[moves & ~table.integer]
-    return float(single.sum() + _outside(products, _PRODUCT).sum())
+    return float(single.sum() + _outside(products, _PRODUCT).sum() + sizes.both_large(size).sum())

@@ -22,6 +22,7 @@ _BELIEVED = 5  # a range up to 2^5 times the fitted size is the variable's size
 _NOISE = 33  # a proved range 2^33 times below the fitted size is what rounding left of 0
 _MOST = 900  # floating point ends at 2^1024
 _ORDINARY = 16  # a larger bound may be a placeholder
+_LARGE = 10
 _REWEIGHTINGS, _STEPS = 7, 30
 # What each kind of evidence weighs against a row's term.
 _BOUND, _GUARD, _FAINT, _LAW, _PRIOR = 0.45, 0.2, 0.1, 20.0, 1e-2
@@ -50,8 +51,9 @@ class Magnitudes:
         leading = np.concatenate([table.largest(each) for each in kinds])
         ends[~np.isfinite(ends)] = -np.inf
         reach = np.pad(ends.max(axis=0), (0, table.width - table.own))
-        reach = table.summed(np.where(np.isfinite(reach), reach, 0))
-        return all(
+        large = self.both_large(reach := np.where(np.isfinite(reach), reach, 0)).any()
+        reach = table.summed(reach)
+        return not large and all(
             ((low < sizes) & (sizes < high) | np.isinf(sizes)).all()
             for sizes, low, high in (
                 (value, -13, 13),
@@ -59,6 +61,10 @@ class Magnitudes:
                 (np.r_[reach, table.largest(reach + value)], -6, 24),
             )
         )
+
+    def both_large(self, sizes: Floats) -> Bools:
+        """The terms with two large factors, whose linear rows lead SCIP to false bounds."""
+        return self.table.summed(floats((sizes > _LARGE) & ~self.table.integer)) > 1
 
     @cached_property
     def fitted(self) -> Floats:

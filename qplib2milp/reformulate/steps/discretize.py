@@ -83,7 +83,9 @@ class Discretize(Reduction[Milp]):
             milp = build.milp(kind, tuple(ascii(line)[1:-1][:200] for line in header))
         if not np.isfinite(milp.matrix.value).all() or np.isnan(milp.rhs - milp.lhs).any():
             raise overflow_error(problem)
-        milp, weakened = held(milp, problem)
+        factors, terms = selection.bilinear.factors, selection.bilinear.terms
+        reach = abs(np.r_[factors.low, factors.high, terms.low, terms.high]).max(initial=0)
+        milp, weakened = held(milp, problem, reach)
         return cls(portable(milp), selection, plan, kept, weakened)
 
     def around(self, start: Floats) -> Self:
