@@ -28,7 +28,8 @@ def priced_quotients(problem: "Problem") -> dict[int, dict[int, Interval]]:
     for k, term, arguments in terms_in(problem.extras):
         stated[~k] = term.span([span(terms, stated) for terms in arguments])
         if k in ratios:
-            stated[~k] = within(stated[~k], mean_span(*ratios[k], stated))
+            top, bottom = arguments
+            stated[~k] = within(stated[~k], mean_span(top, bottom, stated))
     rows = _linked_rows(problem) - {indicator.row for indicator in problem.extras.indicators}
     found, linear = {}, problem.linear
     ends = np.sort(linear.value * np.array([problem.lower, problem.upper])[:, linear.column], 0)
