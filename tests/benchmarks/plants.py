@@ -3,7 +3,7 @@
     python -m tests.benchmarks.plants [--seconds S] [--only PATTERN]
 
 A run stops once it is within its target of the manifest's value. Where there is none, the best
-run's counts. Every third family was set aside before any tuning, and is reported apart.
+of these runs and of a minute of solve counts. Every third family was set aside before any tuning, and is reported apart.
 """
 
 import tempfile
@@ -55,10 +55,14 @@ def measure(row, seconds):
         yield {"start": run("start", made.files) if made.files[1:] else alone}
 
 
+def solved(row):
+    yield {"solve": qplib2milp.solve(row["file"], solver="highs", time_limit=60).objective}
+
+
 def shortfalls(row, found):
     """Each run's, which is infinite without a point."""
     sign = 1 if row["sense"] == "min" else -1
-    costs = {key: inf if found.get(key) is None else sign * found[key] for key in TARGETS}
+    costs = {k: inf if found.get(k) is None else sign * found[k] for k in (*TARGETS, "solve")}
     best = sign * float(row["best_known"]) if row["best_known"] else min(costs.values())
     return {k: inf if c == inf else (c - best) / max(abs(best), 1e-9) for k, c in costs.items()}
 
@@ -80,15 +84,13 @@ def summary(title, runs):
 @click.option("--only", default="", help="A pattern for the names.")
 @results_option("plants")
 def main(seconds, only, saved):
-    runs = [
-        (
-            row,
-            saved.run(
-                (row["name"], seconds), capped, measure, row, seconds, seconds=90 + 3 * seconds
-            ),
-        )
-        for row in files(lambda row: row["group"] == "plant" and not row["functions"], only)
-    ]
+    runs = []
+    for row in files(lambda row: row["group"] == "plant" and not row["functions"], only):
+        name, cap = row["name"], 90 + 3 * seconds
+        found = saved.run((name, seconds), capped, measure, row, seconds, seconds=cap)
+        if not row["best_known"]:
+            found = found | saved.run((name, "solve"), capped, solved, row, seconds=300)
+        runs.append((row, found))
     for part in ("tuned on", "set aside"):
         summary(part, [run for run in runs if run[0]["part"] == part])
 
