@@ -3,7 +3,8 @@
     python -m tests.benchmarks.plants [--seconds S] [--only PATTERN]
 
 A run stops once it is within its target of the manifest's value. Where there is none, the best
-of these runs and of a minute of solve counts. Every third family was set aside before any tuning, and is reported apart.
+of these runs and of a minute of solve counts. Every third family was set aside before any tuning,
+and is reported apart.
 """
 
 import tempfile
