@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from math import isfinite, nan
 from typing import Literal
 
@@ -13,7 +12,6 @@ from qplib2milp.model.evaluation import TermValues
 from qplib2milp.model.extras import RESIDUE, Extras, Polynomial, SpecialSet
 from qplib2milp.model.index import Index
 from qplib2milp.model.network import Network
-from qplib2milp.model.priced import priced_quotients
 from qplib2milp.support.errors import CrossedBounds, InputError, Reason
 from qplib2milp.support.intervals import ANY, Interval, magnitude, nearest, times, within
 from qplib2milp.support.names import legal_names, scaled_name
@@ -271,12 +269,16 @@ class Problem(Directed):
             value += (low if self.sense == "min" else high) if isfinite(high - low) else nan
         return value
 
-    @cached_property
-    def priced(self) -> dict[int, dict[int, Interval]]:
-        return priced_quotients(self)
+    def activities(
+        self,
+        x: Floats,
+        values: TermValues | None = None,
+        priced: Mapping[int, Mapping[int, Interval]] | None = None,
+    ) -> tuple[Floats, Floats]:
+        """Each row's value at x, and its largest term beyond products.
 
-    def activities(self, x: Floats, values: TermValues | None = None) -> tuple[Floats, Floats]:
-        """Each row's value at x, and its largest term beyond products. 0/0 suits its row."""
+        0/0 suits its row, within the range that ``priced`` has for that row and operation.
+        """
         q = self.quadratic.take(self.quadratic.row != OBJECTIVE)
         row = np.concatenate([self.linear.row, q.row])
         term = np.concatenate(
@@ -292,7 +294,7 @@ class Problem(Directed):
             if i == OBJECTIVE:
                 continue
             parts = values.terms(terms)
-            for k, ends in self.priced.get(i, {}).items() if values.empty else ():
+            for k, ends in priced.get(i, {}).items() if priced else ():
                 if k in values.empty:
                     at, value = list(terms).index((~k,)), terms[(~k,)]
                     parts[at] = within(parts[at], times((value, value), ends))

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from qplib2milp.bounds.poles import poles
+from qplib2milp.bounds.priced import priced_quotients
 from qplib2milp.model.evaluation import TermValues
 from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.model.terms import term_of, terms_in
@@ -161,7 +162,8 @@ def amounts(problem: Problem, given: Floats) -> tuple[Floats, Floats, list[Fault
 def _rows(problem: Problem, x: Floats, moves: Floats) -> tuple[Floats, Floats, TermValues | None]:
     extras, slopes = problem.extras, _slopes(problem)
     values = TermValues(extras, x, (problem.lower, problem.upper)) if extras.terms else None
-    activity = problem.activities(x, values)[0]
+    priced = priced_quotients(problem) if values and values.empty else None
+    activity = problem.activities(x, values, priced)[0]
     sizes, error = slopes.sizes(x, moves)
     for i, terms in slopes.others.items():
         assert values is not None

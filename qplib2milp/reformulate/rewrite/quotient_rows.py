@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qplib2milp.bounds.poles import Pole, poles
+from qplib2milp.bounds.priced import priced_quotients
 from qplib2milp.bounds.term_ranges import TermRanges
 from qplib2milp.detect.convexity import completed_squares
 from qplib2milp.model.extras import Polynomial, added, multiple, multiplied, scaled
@@ -58,8 +59,8 @@ def clear_denominators(problem: Problem, assume_bound: float | None) -> Draft | 
         if sign or draft.sides[i][0] == draft.sides[i][1]:
             if (low > 0 or high < 0) and row.rest and i not in switched:
                 _state_range(draft, i, row, ranges())
-            elif row.rest and i in problem.priced:
-                _state_priced(draft, i, row, problem.priced[i])
+            elif row.rest and (priced := priced_quotients(problem).get(i)):
+                _state_priced(draft, i, row, priced)
             _clear(draft, i, row, sign)
         if low == 0 == high:
             draft.row(("quotient", "empty", draft.rows[i]), row.top, (0, 0))

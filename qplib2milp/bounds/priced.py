@@ -4,10 +4,11 @@ An empty blend has any quality, and so it would choose the one that pays. These 
 that the stated bounds allow a blend that is not empty.
 """
 
-from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from qplib2milp.model.problem import Problem
 from qplib2milp.model.terms import ratios_in, terms_in
 from qplib2milp.model.terms.product import span
 from qplib2milp.model.terms.quotient import mean_span
@@ -15,12 +16,19 @@ from qplib2milp.support.graph import components
 from qplib2milp.support.intervals import ANY, Interval, within
 from qplib2milp.support.sparse import totals
 
-if TYPE_CHECKING:
-    from qplib2milp.model.problem import Problem
+Priced = dict[int, dict[int, Interval]]
+
+_KNOWN = WeakKeyDictionary[Problem, Priced]()
 
 
-def priced_quotients(problem: "Problem") -> dict[int, dict[int, Interval]]:
+def priced_quotients(problem: Problem) -> Priced:
     """By row, the range of each. A row that no blend can meet is left out: it asks for none."""
+    if problem not in _KNOWN:
+        _KNOWN[problem] = _priced(problem)
+    return _KNOWN[problem]
+
+
+def _priced(problem: Problem) -> Priced:
     if not (ratios := ratios_in(problem.extras)):
         return {}
     stated = [*zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)]
@@ -43,7 +51,7 @@ def priced_quotients(problem: "Problem") -> dict[int, dict[int, Interval]]:
     return found
 
 
-def _linked_rows(problem: "Problem") -> set[int]:
+def _linked_rows(problem: Problem) -> set[int]:
     """The rows that a chain of continuous variables links to the objective."""
     linear, q, size = problem.linear, problem.quadratic, len(problem.variables)
     linear = linear.take(~problem.integer[linear.column])
