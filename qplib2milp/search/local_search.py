@@ -7,6 +7,7 @@ from qplib2milp.model.problem import Problem
 from qplib2milp.reformulate import Prepared
 from qplib2milp.search.driver import drive
 from qplib2milp.search.heuristics.polish import Polish
+from qplib2milp.search.heuristics.root_start import RootStart
 from qplib2milp.search.registry import HEURISTICS
 from qplib2milp.search.repair import repaired_point
 from qplib2milp.search.session import Goals, Session
@@ -43,7 +44,7 @@ def first_point(
                 )
 
             with whole.share(0.9, work=_FOR_A_FIRST * work).use():
-                drive(session, [Lane(session, HEURISTICS, going, patience=patience)])
+                drive(session, [Lane(session, [*HEURISTICS, RootStart], going, patience=patience)])
             with whole.share(work=_WORK / 12).use():
                 drive(session, [Lane(session, [Polish])])
         known[seed, seconds] = session.incumbent.point

@@ -24,7 +24,7 @@ from qplib2milp.support import budget, highs
 from qplib2milp.support.sparse import Bools, Floats, Linear, floats, totals
 
 NARROWEST = 1e-6  # of a factor's size; a narrower range is not split
-_EVERY_SIDE = 1500  # products; with more, a pool's other side costs more than it gives
+EVERY_SIDE = 1500  # products; with more, a pool's other side costs more than it gives
 _MANY_TRIANGLES = 5000
 _ROUNDS = 30  # of cuts
 _LEAST_MISS = 2e-6  # a solver may itself miss a tangent by half of this
@@ -61,7 +61,7 @@ class Prover:
 
     @cached_property
     def _first(self) -> tuple[Lifted, Squares | None]:
-        structure, small = self._structure, len(self.products.result) <= _EVERY_SIDE
+        structure, small = self._structure, len(self.products.result) <= EVERY_SIDE
         model = lifted(structure, every_side=small).bounded(structure)
         return self._convex.added_to(at_their_bounds(model, self._problem))
 

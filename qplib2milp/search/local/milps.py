@@ -1,7 +1,7 @@
 """Points of the search's own MILPs: by a dive through LPs, or by HiGHS within a few nodes."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,14 +61,19 @@ def points(lp: Lp, random: np.random.Generator, nodes: int, **options: float) ->
     most = min(nodes, budget.current().left / _NODE + 1)
     seed = int(random.integers(2**30))
     solver = lp.load(**_QUICK | options, mip_max_nodes=int(most), random_seed=seed)
-    with budget.current().share(0.75).use() as own:  # which leaves time to descend from its points
-        status = run(solver)
-        # Presolving leaves so little of these that an iteration costs much the same in all.
-        steps, size = max(solver.getInfo().simplex_iteration_count, 0), len(matrix.row)
-        own.spend(10_000 + 8 * size + steps * (1100 + size / 150) - own.spent)
+    status = run_counted(solver, len(matrix.row))
     feasible = solver.getInfo().primal_solution_status == 2
     found = [*solver.getSavedMipSolutions()[-4:-1], solver.getSolution()] if feasible else []
     return MilpPoints([floats(each.col_value) for each in found[::-1]], "Limit" not in status)
+
+
+def run_counted(solver: Any, nonzeros: int) -> str:
+    with budget.current().share(0.75).use() as own:  # which leaves time to descend from its points
+        status = run(solver)
+        # Presolving leaves so little of these that an iteration costs much the same in all.
+        steps = max(solver.getInfo().simplex_iteration_count, 0)
+        own.spend(10_000 + 8 * nonzeros + steps * (1100 + nonzeros / 150) - own.spent)
+    return status
 
 
 def dive(lp: Lp, random: np.random.Generator, noise: float) -> tuple[Floats, Floats] | None:
