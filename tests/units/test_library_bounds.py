@@ -24,6 +24,16 @@ def test_highs_bears_bounds_of_1e_8_and_the_ranges_that_follow(model, tmp_path):
     assert solver.getInfo().mip_dual_bound == pytest.approx(0.3955068972, rel=1e-5)
 
 
+@pytest.mark.parametrize("model", ["nmdt", "d-nmdt"])
+def test_highs_bears_large_squares(model, tmp_path):
+    solver = pytest.importorskip("highspy").Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("time_limit", 5.0)
+    solver.readModel(written("product", model, tmp_path))
+    solver.run()
+    assert -2500 < solver.getInfo().mip_dual_bound < -2142.948
+
+
 @pytest.mark.parametrize(
     ("name", "model", "optimum"),
     [
