@@ -81,8 +81,9 @@ def _with_operations(sizes: Magnitudes, size: Floats, band: Band, of_arguments: 
     table, (degrees, groups) = sizes.table, sizes.table.homogeneity()
     columns = _exponents(size, band) * ~table.integer
     _, left, right, _ = sizes.problem.quadratic
-    squared = left[(left == right) & (columns[left] > 0)]
-    columns[squared] += _ROOM // 2  # HiGHS 1.16's probing cuts points off squares near 100² too
+    # HiGHS 1.16's probing errs even on squares near 100². One that stays far from 0 needs no room.
+    far = log2(np.clip(0, *sizes.ranges)) > size[: table.own] - _ROOM
+    columns[left[(left == right) & (columns[left] > 0) & far[left]]] += _ROOM // 2
     reach = log2(np.where(np.isfinite(sizes.ranges), sizes.ranges, 0)).max(axis=0)
     own = columns[: table.own]  # no bound may grow into one that solvers take for infinite
     own[:] = np.maximum(own, np.minimum(np.ceil(reach) - _WIDEST, 0))
