@@ -19,7 +19,7 @@ from qplib2milp.model.terms.product import span
 from qplib2milp.model.terms.quotient import averaged, factorings
 from qplib2milp.model.terms.term import Arguments
 from qplib2milp.support.budget import SECOND, current
-from qplib2milp.support.intervals import ANY, hull, magnitude
+from qplib2milp.support.intervals import ANY, Interval, hull, magnitude
 
 _WORK = SECOND // 20  # of probing, for one denominator
 _ALL_WORK = 3 * SECOND
@@ -74,11 +74,16 @@ def _poles(problem: Problem) -> dict[int, Pole]:
     return found
 
 
+def stated_spans(problem: Problem) -> list[Interval]:
+    """The variables' bounds, and then any value for each operation."""
+    bounds = zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)
+    return [*bounds, *[ANY] * len(problem.extras.operations)]
+
+
 def _doubtful(problem: Problem) -> Iterator[tuple[int, Arguments]]:
     """The quotients that the stated bounds do not settle."""
     extras = problem.extras
-    stated = [*zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)]
-    stated += [ANY] * len(extras.operations)
+    stated = stated_spans(problem)
     has_gaps = problem.integer.any() or extras.semicontinuous
     in_rows = {key for row, terms in extras.terms.items() if row != OBJECTIVE for key in terms}
     for k, (top, bottom) in ratios_in(extras).items():

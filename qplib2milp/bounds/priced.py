@@ -8,12 +8,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from qplib2milp.model.problem import Problem
+from qplib2milp.bounds.poles import stated_spans
+from qplib2milp.model.problem import OBJECTIVE, Problem
 from qplib2milp.model.terms import ratios_in, terms_in
 from qplib2milp.model.terms.product import span
 from qplib2milp.model.terms.quotient import mean_span
 from qplib2milp.support.graph import components
-from qplib2milp.support.intervals import ANY, Interval, within
+from qplib2milp.support.intervals import Interval, within
 from qplib2milp.support.sparse import totals
 
 Priced = dict[int, dict[int, Interval]]
@@ -31,8 +32,7 @@ def priced_quotients(problem: Problem) -> Priced:
 def _priced(problem: Problem) -> Priced:
     if not (ratios := ratios_in(problem.extras)):
         return {}
-    stated = [*zip(problem.lower.tolist(), problem.upper.tolist(), strict=True)]
-    stated += [ANY] * len(problem.extras.operations)
+    stated = stated_spans(problem)
     for k, term, arguments in terms_in(problem.extras):
         stated[~k] = term.span([span(terms, stated) for terms in arguments])
         if k in ratios:
@@ -55,6 +55,6 @@ def _linked_rows(problem: Problem) -> set[int]:
     """The rows that a chain of continuous variables links to the objective."""
     linear, q, size = problem.linear, problem.quadratic, len(problem.variables)
     linear = linear.take(~problem.integer[linear.column])
-    paid = np.r_[np.flatnonzero(problem.cost), q.left[(q.row < 0) & (q.left == q.right)]]
+    paid = np.r_[np.flatnonzero(problem.cost), q.left[(q.row == OBJECTIVE) & (q.left == q.right)]]
     label = components(linear.column, size + linear.row, size + len(problem.rows))
     return set(np.flatnonzero(np.isin(label[size:], label[paid])).tolist())

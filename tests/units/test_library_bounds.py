@@ -14,24 +14,25 @@ def written(name, model, folder):
     return str(path)
 
 
-@pytest.mark.parametrize("model", ["d-nmdt", "piecewise", "tight"])
-def test_highs_bears_bounds_of_1e_8_and_the_ranges_that_follow(model, tmp_path):
+def bound_by_highs(path, limit, value):
     solver = pytest.importorskip("highspy").Highs()
     solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("mip_max_nodes", 1)
-    solver.readModel(written("maxmineig2", model, tmp_path))
+    solver.setOptionValue(limit, value)
+    solver.readModel(path)
     solver.run()
-    assert solver.getInfo().mip_dual_bound == pytest.approx(0.3955068972, rel=1e-5)
+    return solver.getInfo().mip_dual_bound
+
+
+@pytest.mark.parametrize("model", ["d-nmdt", "piecewise", "tight"])
+def test_highs_bears_bounds_of_1e_8_and_the_ranges_that_follow(model, tmp_path):
+    bound = bound_by_highs(written("maxmineig2", model, tmp_path), "mip_max_nodes", 1)
+    assert bound == pytest.approx(0.3955068972, rel=1e-5)
 
 
 @pytest.mark.parametrize("model", ["nmdt", "d-nmdt"])
 def test_highs_bears_large_squares(model, tmp_path):
-    solver = pytest.importorskip("highspy").Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("time_limit", 5.0)
-    solver.readModel(written("product", model, tmp_path))
-    solver.run()
-    assert -2500 < solver.getInfo().mip_dual_bound < -2142.948
+    bound = bound_by_highs(written("product", model, tmp_path), "time_limit", 5.0)
+    assert -2500 < bound < -2142.948
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from qplib2milp.support import budget, highs
 from qplib2milp.support.sparse import Bools, Floats, Linear, floats, totals
 
 NARROWEST = 1e-6  # of a factor's size; a narrower range is not split
-EVERY_SIDE = 1500  # products; with more, a pool's other side costs more than it gives
+_EVERY_SIDE = 1500  # products; with more, a pool's other side costs more than it gives
 _MANY_TRIANGLES = 5000
 _ROUNDS = 30  # of cuts
 _LEAST_MISS = 2e-6  # a solver may itself miss a tangent by half of this
@@ -61,8 +61,7 @@ class Prover:
 
     @cached_property
     def _first(self) -> tuple[Lifted, Squares | None]:
-        structure, small = self._structure, len(self.products.result) <= EVERY_SIDE
-        model = lifted(structure, every_side=small).bounded(structure)
+        model = first_model(self._structure, len(self.products.result))
         return self._convex.added_to(at_their_bounds(model, self._problem))
 
     @cached_property
@@ -201,6 +200,11 @@ class Prover:
         reach = totals(row, abs(value) * size[column], len(lp.lhs)) + 1e-9
         weights = totals(column, abs(value) / reach[row], len(size))
         return floats((weights + abs(lp.cost) / (abs(lp.cost) @ size + 1e-9))[self.products.result])
+
+
+def first_model(structure: Structure, products: int) -> Lifted:
+    """With both sides of each pool, unless the ``products`` to split are many."""
+    return lifted(structure, every_side=products <= _EVERY_SIDE).bounded(structure)
 
 
 def lp_bound(model: Lifted, **options: str) -> tuple[str, float, Floats | None]:

@@ -3,10 +3,9 @@
 A search for an anchor has no prover beside it, and so this takes the place of ``follow``.
 """
 
-from qplib2milp.search.bounding.prover import EVERY_SIDE
+from qplib2milp.search.bounding.prover import first_model
 from qplib2milp.search.envelopes import envelopes, whole_pieces
 from qplib2milp.search.heuristics.heuristic import Move
-from qplib2milp.search.lifted import lifted
 from qplib2milp.search.local.milps import run_counted
 from qplib2milp.support.sparse import floats
 
@@ -29,8 +28,7 @@ class RootStart(Move):
         structure = self.explorer.structure
         if len(structure.rows.matrix.row) > _LARGEST:
             return
-        model = lifted(structure, every_side=len(structure.products.result) <= EVERY_SIDE)
-        model = model.bounded(structure)
+        model = first_model(structure, len(structure.products.result))
         lp = envelopes(model, whole_pieces(model))
         if (size := len(lp.matrix.row)) > _LARGEST:
             return
